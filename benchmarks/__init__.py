@@ -1,0 +1,1 @@
+"""Measurements behind the figures in docs/: `make validate` for accuracy, `make benchmark` for speed."""

@@ -1,0 +1,40 @@
+"""Protein kinetics from mass-spectrometry time courses.
+
+Each tool is one function that takes tables and a settings object, and returns a result object.
+"""
+
+from importlib import import_module
+from typing import Any
+
+from proteokin.runtime.version import VERSION as __version__
+
+# Loaded on first use, so that `proteokin --help` imports no numerical library.
+_MODULE_OF = {
+    "InputError": "runtime.errors",
+    "read_table": "formats.reading",
+    "write_table": "formats.writing",
+    "ingest_reports": "ingest.tool",
+    "IngestSettings": "ingest.settings",
+    "IngestResult": "ingest.tool",
+    "filter_observations": "filter.tool",
+    "FilterSettings": "filter.settings",
+    "FilterResult": "filter.tool",
+    "fit_individual_turnover": "fit_individual.tool",
+    "IndividualSettings": "fit_individual.settings",
+    "IndividualResult": "fit_individual.tool",
+    "simulate_turnover": "simulate.turnover",
+    "TurnoverSimulationSettings": "simulate.settings",
+    "TurnoverSimulation": "simulate.turnover",
+}
+
+__all__ = ["__version__", *_MODULE_OF]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULE_OF:
+        raise AttributeError(f"module 'proteokin' has no attribute {name!r}")
+    return getattr(import_module(f"proteokin.{_MODULE_OF[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)

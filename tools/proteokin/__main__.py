@@ -1,0 +1,6 @@
+"""`python -m proteokin`."""
+
+from proteokin.cli import main
+
+if __name__ == "__main__":
+    main(prog_name="proteokin")

@@ -1,0 +1,71 @@
+"""The command group. It loads a tool only when the tool is called, and turns faults into messages."""
+
+import signal
+from importlib import import_module
+from typing import Any
+
+import click
+
+from proteokin.runtime.environment import prepare_environment
+from proteokin.runtime.errors import InputError, RunError
+from proteokin.runtime.version import VERSION
+
+# Command: where it is defined, and its line in the help.
+COMMANDS = {
+    "run": ("pipeline.run:command", "Run a whole workflow, from inputs to results."),
+    "ingest": ("ingest.command:command", "Read Skyline, MSstats or plain reports of peak areas."),
+    "filter": ("filter.command:command", "Keep the peptides that can carry a turnover fit."),
+    "fit-individual": ("fit_individual.command:command", "Fit turnover for each protein in each subject."),
+    "simulate": ("simulate.command:command", "Make example inputs with a known truth."),
+}
+
+
+class _BadInput(click.ClickException):
+    exit_code = 2
+
+
+class _Interrupted(click.ClickException):
+    exit_code = 130
+
+
+class _Tools(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in COMMANDS:
+            return None
+        prepare_environment()
+        module, attribute = COMMANDS[cmd_name][0].split(":")
+        command: click.Command = getattr(import_module(f"proteokin.{module}"), attribute)
+        return command
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl([(name, summary) for name, (_, summary) in COMMANDS.items()])
+
+    def invoke(self, ctx: click.Context) -> Any:
+        # Schedulers stop a job with SIGTERM: clean up as for Ctrl-C.
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
+        try:
+            return super().invoke(ctx)
+        except InputError as error:
+            raise _BadInput(str(error)) from None
+        except RunError as error:
+            raise click.ClickException(str(error)) from None
+        except MemoryError:
+            raise click.ClickException("Out of memory. Give the job more, or use fewer --threads.") from None
+        except KeyboardInterrupt:
+            raise _Interrupted("Interrupted. No results were written; earlier ones are intact.") from None
+
+
+@click.group(cls=_Tools, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+@click.version_option(VERSION, prog_name="proteokin")
+def main() -> None:
+    """Protein kinetics from mass-spectrometry time courses.
+
+    \b
+    To try it:
+      proteokin simulate turnover --out example
+      proteokin run turnover example/report.csv --samples example/samples.tsv --out results
+    """

@@ -1,0 +1,1 @@
+"""Keep the observations that can carry a turnover fit."""

@@ -1,0 +1,55 @@
+"""Thresholds that depend on when a subject was sampled.
+
+The published ones (Giroux et al. 2024) belong to 13 samples over 36 hours, and that design gets exactly those.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import TypeVar
+
+from proteokin.filter.settings import FilterSettings
+from proteokin.models.arrays import Array
+
+Value = TypeVar("Value")
+
+
+@dataclass(frozen=True)
+class Design:
+    time_points: int
+    min_time_points: int
+    max_rate: float
+    early_hours: float
+    late_hours: float
+    min_early_points: int
+    min_late_points: int
+
+    @classmethod
+    def of(cls, times: Array, settings: FilterSettings) -> "Design":
+        """`times` are the distinct sampling times, in order."""
+        after_zero = times[times > 0]
+        last, first = (after_zero[-1], after_zero[0]) if len(after_zero) else (1.0, 1.0)
+        early_hours = _given(settings.early_hours, float(f"{last * 10 / 36:.2g}"))
+        late_hours = _given(settings.late_hours, float(f"{last * 20 / 36:.2g}"))
+        return cls(
+            time_points=len(times),
+            min_time_points=_given(settings.min_time_points, math.ceil(len(times) * 9 / 13)),
+            max_rate=_given(settings.max_rate, float(15 / first)),
+            early_hours=early_hours,
+            late_hours=late_hours,
+            min_early_points=_given(settings.min_early_points, _two_of_three(int((after_zero < early_hours).sum()))),
+            min_late_points=_given(settings.min_late_points, _two_of_three(int((after_zero > late_hours).sum()))),
+        )
+
+    def __str__(self) -> str:
+        return (
+            f"{self.min_time_points} of {self.time_points} times, with {self.min_early_points} before "
+            f"{self.early_hours:g} h and {self.min_late_points} after {self.late_hours:g} h"
+        )
+
+
+def _given(value: Value | None, default: Value) -> Value:
+    return default if value is None else value
+
+
+def _two_of_three(available: int) -> int:
+    return min(2, 2 * available // 3)

@@ -1,0 +1,1 @@
+"""Turnover of each protein in each subject and fluid."""

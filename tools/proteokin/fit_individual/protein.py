@@ -1,0 +1,123 @@
+"""Fit one protein in one subject and fluid, and judge the result."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from proteokin.fit_individual.bootstrap import bootstrap
+from proteokin.fit_individual.estimate import Estimate
+from proteokin.fit_individual.posterior import posterior
+from proteokin.fit_individual.settings import IndividualSettings
+from proteokin.formats.schemas import with_intervals
+from proteokin.inference.curves import band, curve_times
+from proteokin.inference.least_squares import Fit, Model, fit_at
+from proteokin.inference.misfit import misfit_warnings
+from proteokin.inference.outliers import ScreenedFit, at_points, fit_without_outliers
+from proteokin.inference.peptides import with_own_noise
+from proteokin.inference.priors import Priors
+from proteokin.inference.series import Series
+from proteokin.models.arrays import Array
+from proteokin.runtime.seeds import generator
+from proteokin.runtime.status import Unfit, failure, verdict
+
+POINT_COLUMNS = ["weight", "outlier", "ria_aligned", "fitted", "residual"]
+CURVE_COLUMNS = ["time_h", "alpha", *with_intervals("ria")]
+
+_WIDEST_SOUND_INTERVAL = np.log(3)
+_DISCORDANT_SD = 0.25
+_DRAWS_IN_A_BAND = 250
+
+
+@dataclass(frozen=True)
+class ProteinFit:
+    rows: dict[str, dict[str, Any]]  # for each method
+    curves: dict[str, Array]  # for each method: [time, CURVE_COLUMNS]
+    points: Array  # [point, POINT_COLUMNS]
+
+
+def methods_of(settings: IndividualSettings) -> list[str]:
+    return ["bayes", "qnb"] if settings.method == "both" else [settings.method]
+
+
+def fit_protein(
+    name: tuple[str, ...], series: Series, model: Model, priors: Priors, settings: IndividualSettings
+) -> ProteinFit:
+    published = settings.pooling == "aligned"
+    try:
+        screened = fit_without_outliers(series.aligned() if published else series, model, settings)
+        fit = screened.fit
+        if fit.amplitudes[0] == 0 or fit.total_squares < 1e3 * fit.least_variance:
+            raise Unfit("the RIAs do not rise with the tracer")
+    except Unfit as reason:
+        points = np.full((len(series), len(POINT_COLUMNS)), np.nan)
+        points[:, 0], points[:, 1] = series.weight, series.flagged
+        return ProteinFit({method: failure(reason) for method in methods_of(settings)}, {}, points)
+
+    shared = {
+        "observations": len(np.unique(series.observation_id[~screened.outlier])),
+        "points": len(fit.series),
+        "outliers": int((screened.outlier & (series.time_h > 0)).sum()),
+        "label_sites": fit.series.label_sites.min() or np.nan,
+    }
+    warnings = misfit_warnings(fit) or (["most points lie far from the curve"] if screened.scattered else [])
+    rows, curves = {}, {}
+    for method in methods_of(settings):
+        if method == "qnb":
+            estimate, reported = bootstrap(fit, settings.bootstrap, published, generator(settings.seed, *name)), fit
+        else:
+            estimate = posterior(with_own_noise(fit), priors, settings.shift_sd)
+            reported = fit_at(fit.series, model, estimate.log_k[0], estimate.delay_h[0])
+        rows[method] = {
+            **_parameters(estimate),
+            "r_squared": reported.r_squared,
+            **shared,
+            **verdict([*warnings, *_doubts(estimate, fit)]),
+        }
+        curves[method] = _curve(estimate, fit, settings, from_draws=method == "bayes")
+    return ProteinFit(rows, curves, _points(series, screened))
+
+
+def _parameters(estimate: Estimate) -> dict[str, float]:
+    k_c = np.exp(estimate.log_k)
+    values = [*k_c, *estimate.amplitude, *np.log(2) / k_c[[0, 2, 1]], *estimate.shift, *estimate.delay_h]
+    names = with_intervals("k_c_per_h", "lambda", "half_life_h", "shift", "delay_h")
+    return dict(zip(names, values, strict=True), peptide_sd_log_k_c=estimate.peptide_sd)
+
+
+def _doubts(estimate: Estimate, fit: Fit) -> list[str]:
+    k_c, width = np.exp(estimate.log_k[0]), estimate.log_k[2] - estimate.log_k[1]
+    times = fit.series.times[0] - estimate.delay_h[0]
+    doubts = []
+    if k_c * times[-1] < 0.3 or (k_c * times[-1] < 1 and width > np.log(1.5)):
+        doubts.append(
+            "the rate is not determined, as the protein is too slow for the sampled times: "
+            f"the data fix only lambda·k_c² (about {estimate.amplitude[0] * k_c**2:.2g} /h²)"
+        )
+    elif k_c * times[times > 0].min(initial=np.inf) > 8:
+        doubts.append("the rate is not determined, as the protein is too fast for the sampled times")
+    elif width > _WIDEST_SOUND_INTERVAL:
+        doubts.append(f"the rate is poorly determined (its interval spans a factor of {np.exp(width):.3g})")
+    if estimate.peptide_sd > _DISCORDANT_SD:
+        doubts.append(f"the peptides disagree on the rate (SD of ln k_c {estimate.peptide_sd:.2f})")
+    return doubts
+
+
+def _curve(estimate: Estimate, fit: Fit, settings: IndividualSettings, from_draws: bool) -> Array:
+    kinetics, delay_h, k_c = fit.model.kinetics, estimate.delay_h[0], np.exp(estimate.log_k[0])
+    times = curve_times(fit.series.times[0][-1], [delay_h, delay_h + settings.labelling_hours])
+    log_k, amplitude, delays = estimate.draws[:, :: max(1, estimate.draws.shape[1] // _DRAWS_IN_A_BAND), None]
+    limits = band(amplitude * kinetics.protein(times - delays, np.exp(log_k)))
+    # Along a ridge, the curve of the median parameters can miss the data. The median of the curves does not.
+    if not from_draws:
+        limits[0] = band(estimate.amplitude[0] * kinetics.protein(times - delay_h, k_c)[None])[0]
+    alpha = estimate.amplitude[0] * kinetics.precursor(times - delay_h, k_c)
+    return np.vstack([times, alpha, limits]).T
+
+
+def _points(series: Series, screened: ScreenedFit) -> Array:
+    amplitude, curve, shift = at_points(screened.series, screened.fit)
+    unshifted = screened.series.ria + shift
+    residual = unshifted - amplitude * curve
+    aligned = unshifted * screened.fit.amplitudes[0] / np.where(amplitude > 0, amplitude, np.nan)
+    return np.array([series.weight, screened.outlier, aligned, series.ria - residual, residual]).T

@@ -1,0 +1,89 @@
+"""From a file to text: compression and encoding are told by content."""
+
+import codecs
+import gzip
+import io
+import zlib
+from pathlib import Path
+
+from proteokin.runtime.errors import InputError
+from proteokin.runtime.progress import say
+
+MAX_TABLE_BYTES = 8 * 2**30
+# Real reports shrink 5 to 50 times. Far beyond that, an archive is refused before it fills the memory.
+MAX_EXPANSION = 400
+_BLOCK = 2**24
+
+# UTF-32's marks begin with UTF-16's, so they are tried first.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_bytes(path: Path) -> bytes:
+    """Return a file's content, unzipped if it is gzip."""
+    try:
+        if path.stat().st_size > MAX_TABLE_BYTES:
+            raise _too_large(path)
+        content = path.read_bytes()
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}.") from None
+    if not content.startswith(b"\x1f\x8b"):
+        return content
+    limit = min(MAX_TABLE_BYTES, max(MAX_EXPANSION * len(content), 4 * _BLOCK))
+    expanded = io.BytesIO()
+    try:
+        with gzip.GzipFile(fileobj=io.BytesIO(content)) as archive:
+            while block := archive.read(_BLOCK):
+                expanded.write(block)
+                if expanded.tell() > limit:
+                    raise _too_large(path)
+    except (OSError, EOFError, zlib.error):
+        raise InputError(f"{path.name} is a damaged or incomplete gzip file. Copy or export it again.") from None
+    return expanded.getvalue()
+
+
+def as_text(content: bytes, name: str) -> io.TextIOWrapper:
+    """Return a stream of lines, whatever their ends."""
+    encoding = _encoding(content)
+    if encoding in ("utf-8", "utf-8-sig") and b"\0" in content:
+        raise InputError(f"{name} is not a text table. Save it as CSV, TSV or an Excel workbook (.xlsx).")
+    if not _decodes(content, encoding):
+        if encoding != "utf-8" or not _decodes(content, "cp1252"):
+            raise InputError(f"{name} is damaged, or in an unknown encoding. Save it as UTF-8.")
+        encoding = "cp1252"
+        say(f"{name} is not UTF-8, and was read as Windows-1252. If names look wrong, save it as UTF-8.")
+    return io.TextIOWrapper(io.BytesIO(content), encoding=encoding, newline=None)
+
+
+def _encoding(content: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    # UTF-16 without a mark: every other byte of a Latin header is zero.
+    even, odd = content[0:16:2], content[1:16:2]
+    if odd and all(even) and not any(odd):
+        return "utf-16-le"
+    return "utf-16-be" if odd and all(odd) and not any(even) else "utf-8"
+
+
+def _decodes(content: bytes, encoding: str) -> bool:
+    decoder = codecs.getincrementaldecoder(encoding)()
+    try:
+        for start in range(0, len(content), _BLOCK):
+            decoder.decode(content[start : start + _BLOCK])
+        decoder.decode(b"", final=True)
+    except UnicodeError:
+        return False
+    return True
+
+
+def _too_large(path: Path) -> InputError:
+    return InputError(
+        f"{path.name} is larger than a table may be ({MAX_TABLE_BYTES // 2**30} GiB, and {MAX_EXPANSION} times "
+        "its size as gzip). Export fewer columns, or export it in parts."
+    )

@@ -1,0 +1,44 @@
+"""Numbers as locales write them."""
+
+import math
+import re
+from collections.abc import Iterable
+
+MISSING = frozenset({"", "na", "n/a", "#n/a", "#na", "nan", "null", "none", "-", "#nv", "#n/d", "#n/b"})
+
+_PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+_SPACERS = " \u00a0\u202f\u2009'’"
+# '1,234' and '1.234' mean a thousand in one country, and one and a bit in the next.
+_EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_GROUPED = {
+    mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}([{other}{_SPACERS}])\d{{3}}(?:\1\d{{3}})*(?:[{mark}]\d*)?", re.ASCII)
+    for mark, other in (".,", ",.")
+}
+
+
+def parse_number(text: str, decimal_mark: str) -> float | None:
+    """Return the number, NaN for a missing value, or None if the text is neither."""
+    if text.lower() in MISSING:
+        return math.nan
+    text = text.replace("\u2212", "-")
+    if grouped := _GROUPED[decimal_mark].fullmatch(text):
+        text = text.replace(grouped[1], "")
+    if decimal_mark == ",":
+        if "." in text:
+            return None
+        text = text.replace(",", ".")
+    return float(text) if _PLAIN.fullmatch(text) and math.isfinite(float(text)) else None
+
+
+def is_ambiguous(text: str) -> bool:
+    return _EITHER_WAY.fullmatch(text) is not None
+
+
+def decimal_mark_shown(cells: Iterable[str]) -> str | None:
+    """Return the decimal mark of the first cell that is a number with one mark only."""
+    for text in cells:
+        if "," in text or "." in text:
+            readable = [mark for mark in ".," if parse_number(text, mark) is not None]
+            if len(readable) == 1:
+                return readable[0]
+    return None

@@ -1,0 +1,159 @@
+"""The one table reader. It keeps every cell as text; `columns.Columns` gives cells their meaning."""
+
+import csv
+import io
+import re
+import warnings
+from collections import Counter
+from collections.abc import Iterator
+from itertools import chain, islice
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from proteokin.formats.decoding import as_text, read_bytes
+from proteokin.formats.escaping import unguard
+from proteokin.runtime.errors import InputError
+from proteokin.runtime.progress import say
+
+Row = tuple[int, list[str]]  # a line number, and the cells
+
+_SEPARATORS = "\t;,|"
+_SNIFFED_ROWS = 60
+_ROWS_AT_ONCE = 20_000
+_MAX_CELL_CHARACTERS = 2**24  # a chromatogram is a list in one cell
+_NOT_TABLES = {
+    b"\xd0\xcf\x11\xe0": "an old Excel file (.xls)",
+    b"%PDF": "a PDF",
+    b"<?xml": "XML",
+}
+
+
+def read_table(path: str | Path) -> pd.DataFrame:
+    """Read delimited text (gzipped or not) or the first sheet of an Excel workbook.
+
+    Cells are text, and the index holds line numbers. `attrs` has the file's name and separator.
+    """
+    return _read(Path(path), None)
+
+
+def read_head(path: Path) -> pd.DataFrame:
+    """Read a table's first rows, to tell what kind it is."""
+    return _read(path, _SNIFFED_ROWS)
+
+
+def _read(path: Path, most_rows: int | None) -> pd.DataFrame:
+    content = read_bytes(path)
+    for start, kind in _NOT_TABLES.items():
+        if content.startswith(start):
+            raise InputError(f"{path.name} is {kind}, but a table is needed: CSV, TSV or .xlsx.")
+    if content.startswith(b"PK\x03\x04"):
+        separator, rows = "", _workbook_rows(content, path.name)
+    else:
+        separator, rows = _text_rows(as_text(content, path.name), path.name)
+    frame = _assemble(islice((row for row in rows if any(map(str.strip, row[1]))), most_rows), path.name)
+    frame.attrs = {"source": path.name, "separator": separator}
+    return frame
+
+
+def read_optional(path: Path | None) -> pd.DataFrame | None:
+    return None if path is None else read_table(path)
+
+
+def _text_rows(lines: Iterator[str], name: str) -> tuple[str, Iterator[Row]]:
+    csv.field_size_limit(_MAX_CELL_CHARACTERS)
+    head = list(islice(lines, _SNIFFED_ROWS))
+    if head and (declared := re.fullmatch(r'"?sep=(.)"?\n', head[0])):  # Excel's own hint
+        separator, head[0] = declared[1], "\n"
+    else:
+        separator = _separator(head)
+
+    def rows() -> Iterator[Row]:
+        reader = csv.reader(chain(head, lines), delimiter=separator, skipinitialspace=True, strict=True)
+        line = 1
+        try:
+            for cells in reader:
+                yield line, cells
+                line = reader.line_num + 1
+        except csv.Error:
+            raise InputError(
+                f"{name}, line {line}: a quotation mark opens a cell but does not close it at the cell's end. "
+                "Correct the line, or export the file again."
+            ) from None
+
+    return separator, rows()
+
+
+def _separator(head: list[str]) -> str:
+    """Choose the separator that splits the most lines into one and the same number of cells."""
+
+    def agreeing_lines(separator: str) -> tuple[int, int]:
+        widths = Counter(len(cells) for cells in csv.reader(head, delimiter=separator) if len(cells) > 1)
+        return widths.total(), max(widths.values(), default=0)
+
+    return max(_SEPARATORS, key=lambda separator: sum(agreeing_lines(separator)))
+
+
+def _workbook_rows(content: bytes, name: str) -> Iterator[Row]:
+    from openpyxl import load_workbook
+
+    try:
+        with warnings.catch_warnings(action="ignore"):  # about styles, which are not read
+            sheets = load_workbook(io.BytesIO(content), data_only=True).worksheets
+    except Exception:  # openpyxl passes on whatever its zip and XML parsers raise
+        raise InputError(
+            f"{name} is a zip archive, but not a whole Excel workbook (.xlsx). Unpack it, or save it as CSV."
+        ) from None
+    filled = [sheet for sheet in sheets if sheet.max_row > 1] or sheets
+    if len(filled) > 1:
+        say(f"{name} has {len(filled)} sheets. Only the first, {filled[0].title!r}, was read.")
+    for line, values in enumerate(filled[0].iter_rows(values_only=True), start=1):
+        yield line, ["" if value is None else str(value) for value in values]
+
+
+def _header_position(head: list[Row]) -> int:
+    """Pass over titles and comments: the header fills most of the columns that the rows below it fill."""
+    filled = [sum(bool(cell.strip()) for cell in cells) for _, cells in head]
+    usual = sorted(filled)[len(filled) // 2]
+    for position, (_, cells) in enumerate(head[:-1]):
+        comment = cells[0].startswith(("# ", "##")) and len(cells) != len(head[-1][1])
+        if not comment and 2 * filled[position] > usual:
+            return position
+    return 0
+
+
+def _assemble(rows: Iterator[Row], name: str) -> pd.DataFrame:
+    head = list(islice(rows, _SNIFFED_ROWS))
+    if len(head) < 2:
+        raise InputError(f"{name} {'has a header but no rows' if head else 'is empty'}. Export it again.")
+    position = _header_position(head)
+    header = [" ".join(unguard(cell.strip()).split()) for cell in head[position][1]]
+    if position:
+        say(f"{name}: line {head[position][0]} was taken as the header, and the text above it was passed over.")
+    body = chain(head[position + 1 :], rows)
+    lines: list[np.ndarray] = []
+    pieces: list[list[np.ndarray]] = [[] for _ in header]
+    while batch := list(islice(body, _ROWS_AT_ONCE)):
+        lines.append(np.array([line for line, _ in batch]))
+        cells = [cells if len(cells) == len(header) else _fitted(line, cells, header, name) for line, cells in batch]
+        for column, values in zip(pieces, np.array(cells, dtype=object).T, strict=True):
+            # Equal cells share one string, which keeps a report of millions of rows small.
+            codes, distinct = pd.factorize(values)
+            column.append(np.array([unguard(text.strip()) for text in distinct], dtype=object)[codes])
+    index = pd.Index(np.concatenate(lines), name="line")
+    columns = [
+        pd.Series(np.concatenate(pieces.pop(0)), index=index, name=title, dtype=object, copy=False) for title in header
+    ]
+    return pd.concat([column for column in columns if column.name or column.any()], axis=1)
+
+
+def _fitted(line: int, cells: list[str], header: list[str], name: str) -> list[str]:
+    """Forgive empty cells at the end of a row or of the header, and nothing else."""
+    if any(map(str.strip, cells[len(header) :])) or any(header[len(cells) :]):
+        cause = "a cell may hold the separator without quotes" if len(cells) > len(header) else "it may be cut short"
+        raise InputError(
+            f"{name}, line {line}: found {len(cells)} cells, but the header has {len(header)}; {cause}. "
+            "Correct the line, or export the file again."
+        )
+    return (cells + [""] * len(header))[: len(header)]

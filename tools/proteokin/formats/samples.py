@@ -1,0 +1,123 @@
+"""Sample sheets, plain or SDRF-Proteomics: what each run is a sample of."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from proteokin.formats.columns import Columns, simplified
+from proteokin.formats.schemas import SYNONYMS
+from proteokin.formats.times import find_time, hours
+from proteokin.runtime.errors import InputError, closest, count_of, listing
+from proteokin.runtime.progress import say
+
+SAMPLE_COLUMNS = ["subject", "fluid", "group", "time_h", "fraction", "block"]
+
+_RUN_HEADERS = (*SYNONYMS["run"], "data file", "assay name", "raw file", "file", "replicate", "sample name", "sample")
+_SDRF_HEADER = re.compile(r"(characteristics|comment|factor ?value) ?\[(.+)\]", re.IGNORECASE)
+_SDRF_BLANKS = {"not available": "", "not applicable": ""}
+_FILE_ENDING = re.compile(r"(\.(raw|wiff2?|d|mzml|mzxml|mz5|lcd|gz|zip))+$", re.IGNORECASE)
+
+
+def annotations(columns: Columns) -> pd.DataFrame:
+    """Return those of SAMPLE_COLUMNS that a sheet or a report has, row by row."""
+    found = {}
+    for name in SAMPLE_COLUMNS:
+        header = find_time(columns) if name == "time_h" else columns.find(*SYNONYMS[name])
+        if header is not None:
+            found[name] = hours(columns, header) if name == "time_h" else pd.Categorical(columns.text(header))
+    return pd.DataFrame(found, index=range(len(columns.frame)))
+
+
+def run_stem(name: str) -> str:
+    """Drop the folder and the ending of an instrument's file."""
+    return _FILE_ENDING.sub("", re.split(r"[\\/]", name)[-1])
+
+
+def describe_runs(sheet: pd.DataFrame, aliases: Sequence[Sequence[str]], source: str) -> pd.DataFrame:
+    """Return the sheet's row for each run. A run goes by any of its `aliases`, such as replicate and file name.
+
+    The result has the SAMPLE_COLUMNS that the sheet has, and then the sheet's further columns as text.
+    """
+    is_sdrf = any(_SDRF_HEADER.fullmatch(str(header)) for header in sheet.columns)
+    columns = Columns(_plain_sdrf(sheet) if is_sdrf else sheet, "the sample sheet")
+    run_header, rows = _match(columns, aliases, source)
+    described = annotations(columns)
+    if described.columns.empty:
+        say(f"{columns.source} has none of the columns {listing(SAMPLE_COLUMNS)}.")
+    if not is_sdrf:
+        used = {
+            run_header,
+            find_time(columns),
+            *(columns.find(*SYNONYMS[name]) for name in described if name in SYNONYMS),
+        }
+        for header in map(str, columns.frame.columns):
+            if header and header not in used:
+                described[header] = columns.text(header)
+    for names, matching in zip(aliases, rows, strict=True):
+        if len(matching) > 1 and len(described.iloc[matching].drop_duplicates()) > 1:
+            raise InputError(
+                f"{columns.place(matching[1])}: the run {names[0]!r} is listed again, with other values. "
+                "Give each run one row."
+            )
+    if unused := len(described) - len({row for matching in rows for row in matching}):
+        say(f"{columns.source}: {count_of(unused, 'row')} matched no run in {source}.")
+    return described.iloc[[matching[0] for matching in rows]].reset_index(drop=True)
+
+
+def _match(columns: Columns, aliases: Sequence[Sequence[str]], source: str) -> tuple[str, list[list[int]]]:
+    """Find the column that names the runs, and each run's rows."""
+    named = [header for name in _RUN_HEADERS if (header := columns.find(name))]
+    # A column of any name will do if it holds the runs, unless these are mere numbers, which match by chance.
+    telling = not all(names[0].isdigit() for names in aliases)
+    candidates = named + ([str(header) for header in columns.frame.columns] if telling and not named else [])
+    matches = {header: _rows_of(list(columns.text(header)), aliases) for header in candidates}
+    best = max(matches, key=lambda header: sum(map(bool, matches[header])), default=None)
+    if best is None or not (named or any(matches[best])):
+        raise columns.lacks(f"a column 'run' with the names of the runs, such as {aliases[0][0]!r}")
+    absent = [names[0] for names, rows in zip(aliases, matches[best], strict=True) if not rows]
+    if absent:
+        spare = np.delete(columns.text(best), [row for rows in matches[best] for row in rows])
+        nearest = closest(absent[0], spare) or closest(absent[0], columns.text(best))
+        raise InputError(
+            f"{columns.source} has no row for {len(absent)} of the {len(aliases)} runs in {source}: "
+            f"{listing(absent)}.\n"
+            + (f"The closest name in the sheet is {nearest!r}. " if nearest else "")
+            + "Add the runs to the sheet, or correct their names."
+        )
+    return best, matches[best]
+
+
+def _rows_of(listed: list[str], aliases: Sequence[Sequence[str]]) -> list[list[int]]:
+    exact: dict[str, list[int]] = {}
+    by_stem: dict[str, list[int]] = {}
+    for row, name in enumerate(listed):
+        if name:
+            exact.setdefault(name, []).append(row)
+            by_stem.setdefault(run_stem(name), []).append(row)
+    candidates = (
+        [*(exact.get(name) for name in names), *(by_stem.get(run_stem(name)) for name in names)] for names in aliases
+    )
+    return [next(filter(None, rows), []) for rows in candidates]
+
+
+def _plain_sdrf(sheet: pd.DataFrame) -> pd.DataFrame:
+    """Rename 'characteristics[individual]' to 'individual', and so on. A factor is what the study compares."""
+    known = {simplified(synonym) for name in SAMPLE_COLUMNS for synonym in SYNONYMS.get(name, ())}
+    plain: dict[str, pd.Series] = {}
+    for header, cells in sheet.items():
+        kind, name = tagged.groups() if (tagged := _SDRF_HEADER.fullmatch(str(header))) else ("", str(header))
+        cells = cells.map(lambda cell: _SDRF_BLANKS.get(str(cell).lower(), cell))
+        name = name.lower()
+        if not kind.lower().startswith("factor"):
+            plain.setdefault(name, cells)
+        elif "time" in name:
+            plain["time"] = cells
+        elif simplified(name) in known - {"disease"}:
+            plain[name] = cells
+        else:
+            plain.setdefault("group", cells)
+    frame = pd.DataFrame(plain)
+    frame.attrs = sheet.attrs
+    return frame

@@ -1,0 +1,23 @@
+"""The columns that tools share, and the other names that they go by."""
+
+OBSERVATION = ["protein", "peptide", "charge", "fraction", "subject", "fluid"]
+RIA_COLUMNS = [*OBSERVATION, "group", "run", "time_h", "light", "heavy", "ria", "label_sites", "shared"]
+
+# The preferred header comes first. Case, spaces and punctuation do not matter.
+SYNONYMS = {
+    "protein": ("protein", "protein name", "protein accession", "protein id", "protein group", "accession"),
+    "peptide": ("peptide modified sequence", "modified sequence", "peptide sequence", "peptide", "sequence"),
+    "charge": ("charge", "precursor charge"),
+    "run": ("run", "replicate name", "file name", "run name"),
+    "subject": ("subject", "patient", "individual", "donor", "participant", "subject id", "patient id",
+                "bio replicate"),
+    "fluid": ("fluid", "tissue", "organism part", "biofluid"),
+    "group": ("group", "condition", "sample group", "disease"),
+    "fraction": ("fraction", "fraction identifier"),
+    "block": ("block", "batch"),
+}  # fmt: skip
+
+
+def with_intervals(*estimates: str) -> list[str]:
+    """Return the columns of each estimate and of its 95 % interval."""
+    return [name + suffix for name in estimates for suffix in ("", "_lower", "_upper")]

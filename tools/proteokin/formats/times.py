@@ -1,0 +1,70 @@
+"""Times in any unit, as hours."""
+
+import re
+
+import numpy as np
+from numpy.typing import NDArray
+
+from proteokin.formats.columns import Columns, simplified
+from proteokin.formats.numbers import MISSING, parse_number
+from proteokin.runtime.progress import say
+
+_SECONDS_IN = {
+    **dict.fromkeys(["h", "hr", "hrs", "hour", "hours"], 3600),
+    **dict.fromkeys(["min", "mins", "minute", "minutes"], 60),
+    **dict.fromkeys(["d", "day", "days"], 86_400),
+    **dict.fromkeys(["s", "sec", "secs", "second", "seconds"], 1),
+    **dict.fromkeys(["wk", "week", "weeks"], 604_800),
+}
+_STEMS = ("time", "timepoint", "samplingtime", "collectiontime")
+# Each accepted header with its unit, the most explicit first.
+_HEADERS: dict[str, str | None] = {
+    **{stem + link + unit: unit for stem in _STEMS for link in ("", "in") for unit in _SECONDS_IN if unit != "s"},
+    "hours": "h",
+    "minutes": "min",
+    "days": "d",
+    **dict.fromkeys(_STEMS),
+}
+_WITH_UNIT = re.compile(r"(.*?)\s*([a-z]*)")
+
+
+def find_time(columns: Columns) -> str | None:
+    """Return the header of the column that holds the time since labelling began."""
+    present = {simplified(header) for header in columns.frame.columns}
+    in_seconds = (str(header) for header in columns.frame.columns if _is_in_seconds(str(header)))
+    return columns.find(*(name for name in _HEADERS if name in present)) or next(in_seconds, None)
+
+
+def hours(columns: Columns, header: str) -> NDArray[np.float64]:
+    """Read a time column. A unit in the cell ('30 min') wins over the header's. Missing times give NaN."""
+    header_unit = "s" if _is_in_seconds(header) else _HEADERS.get(simplified(header))
+    parts = {text: _numeral_and_unit(text) for text in dict.fromkeys(columns.text(header))}
+    mark = columns.decimal_mark(header, [numeral for numeral, _ in parts.values()])
+
+    def in_hours(text: str) -> float | None:
+        numeral, unit = parts[text]
+        number, seconds = parse_number(numeral, mark), _SECONDS_IN.get(unit or header_unit or "h")
+        if number is None or seconds is None or (unit and not numeral):
+            return None
+        return number if seconds == 3600 else number * seconds / 3600
+
+    values: NDArray[np.float64] = columns.parsed(header, in_hours, "a time such as '3', '30 min' or '2 d'", float)
+    if header_unit is None and any(numeral and not unit for numeral, unit in parts.values()):
+        say(
+            f"{columns.source}: the column {header!r} has no unit, and was read as hours. "
+            "Name it time_min or time_d if that is wrong."
+        )
+    return values
+
+
+def _is_in_seconds(header: str) -> bool:
+    """Tell 'time_s' and 'Time (s)' from 'Times', which simplify to the same name."""
+    return re.fullmatch(r"time[\W_]+s\W*", header.lower()) is not None
+
+
+def _numeral_and_unit(text: str) -> tuple[str, str]:
+    text = text.lower()
+    match = _WITH_UNIT.fullmatch(text)
+    if text in MISSING or text in ("not available", "not applicable"):  # the last two are SDRF's
+        return "", ""
+    return (match[1], match[2]) if match else (text, "")

@@ -1,0 +1,21 @@
+"""observations.tsv, read back so that what the filter dropped still gets a row in the results."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from proteokin.formats.columns import Columns
+from proteokin.runtime.status import FAILED
+
+
+def filtered_out(verdicts: pd.DataFrame | None, by: Sequence[str]) -> dict[tuple[str, ...], str]:
+    """Return the reason for each group of observations of which the filter kept none."""
+    if verdicts is None:
+        return {}
+    columns = Columns(verdicts, "the filter's verdicts")
+    table = pd.DataFrame({name: columns.text(columns.require(name)) for name in [*by, "status", "rule"]})
+    lost = table[(table["status"] == FAILED).groupby([table[name] for name in by]).transform("all")]
+    return {
+        name: f"no observation passed the filter ({', '.join(sorted(set(rules)))})"
+        for name, rules in lost.groupby(list(by))["rule"]
+    }

@@ -1,0 +1,1 @@
+"""Estimation that several tools share."""

@@ -1,0 +1,65 @@
+"""Fit, set aside the points far from the curve, and fit again (Giroux et al. 2024)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from proteokin.inference.least_squares import Fit, Model, fit_curve
+from proteokin.inference.series import Series
+from proteokin.inference.settings import LabellingSettings
+from proteokin.models.arrays import Array, Mask
+from proteokin.runtime.status import Unfit
+
+
+@dataclass(frozen=True)
+class ScreenedFit:
+    """A fit without the outliers, and its verdict on every point of the series."""
+
+    series: Series
+    fit: Fit
+    outlier: Mask
+    scattered: bool  # so many points lie far from the curve that none could be set aside
+
+
+def fit_without_outliers(series: Series, model: Model, settings: LabellingSettings) -> ScreenedFit:
+    """Raise Unfit if there are too few points."""
+    outlier = series.flagged
+    kept = series.take(~outlier)
+    if not _suffices(kept, model):
+        raise Unfit(f"too few points for a fit ({len(kept)} usable after time 0, at {len(kept.times[0])} times)")
+    fit = fit_curve(kept, model)
+    for _ in range(settings.outlier_rounds):
+        # A gross outlier drags the first curve away from sound points. The next round takes these back.
+        called = series.flagged | (relative_distances(series, fit) > settings.outlier_distance)
+        if np.array_equal(called, outlier):
+            break
+        remaining = series.take(~called)
+        if 2 * len(remaining) < len(kept) or not _suffices(remaining, model):
+            return ScreenedFit(series, fit, outlier, scattered=True)
+        outlier, fit = called, fit_curve(remaining, model)
+    return ScreenedFit(series, fit, outlier, scattered=False)
+
+
+def at_points(series: Series, fit: Fit) -> tuple[Array, Array, Array]:
+    """Return the amplitude, beta / lambda and the shift at each point of a series that includes the fit's own.
+
+    They are NaN for an observation that the fit has no point of.
+    """
+    own = fit.series.observation_id[fit.series.starts]
+    place = np.minimum(np.searchsorted(own, series.observation_id), len(own) - 1)
+    known = np.where(own[place] == series.observation_id, 1.0, np.nan)
+    curve = fit.model.kinetics.protein(series.time_h - fit.delay_h, fit.k_c)
+    return known * fit.amplitudes[fit.series.site_class[place]], curve, known * fit.shifts[place]
+
+
+def relative_distances(series: Series, fit: Fit) -> Array:
+    """Return each point's distance from the curve, as a share of the curve's height."""
+    amplitude, curve, shift = at_points(series, fit)
+    height = np.maximum(amplitude * fit.curve.max(), 1e-12)  # the curve starts from 0
+    distances: Array = np.nan_to_num(np.abs(series.ria + shift - amplitude * curve) / height, nan=np.inf)
+    return distances
+
+
+def _suffices(series: Series, model: Model) -> bool:
+    enough_times = len(series.times[0]) >= 3 + (model.delay_h is None)
+    return enough_times and len(series) > model.unknowns(series)

@@ -1,0 +1,36 @@
+"""Settings that the turnover tools share."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from proteokin.runtime.settings import Settings, setting
+
+
+@dataclass(frozen=True, kw_only=True)
+class LabellingSettings(Settings):
+    labelling_hours: float = setting(
+        9.0, "How long the tracer was given, from time 0; inf if it never stopped.", above=0, infinite=True
+    )
+    outlier_distance: float = setting(
+        0.5, "A point is an outlier this far from the curve, as a share of the curve's height.", above=0, infinite=True
+    )
+    outlier_rounds: int = setting(
+        4, "How often outliers may be called anew after refitting. The published procedure calls them once.", at_least=1
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class KineticSettings(LabellingSettings):
+    delay: float | Literal["fit"] = setting(
+        0.0, "Hours before label can appear in the sample, as in lumbar CSF.", at_least=0, metavar="HOURS|fit"
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class PoolingSettings(KineticSettings):
+    pooling: Literal["peptide", "aligned"] = setting(
+        "peptide",
+        "peptide: each has its own shift, and intervals widen if they disagree. "
+        "aligned: all are laid on the strongest and pooled, as published.",
+    )
+    shift_sd: float = setting(0.045, "Prior standard deviation of the vertical shift of the RIAs.", above=0)

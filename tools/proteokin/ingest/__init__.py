@@ -1,0 +1,1 @@
+"""From peak-area reports to transitions and relative isotope abundances."""

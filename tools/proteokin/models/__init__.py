@@ -1,0 +1,1 @@
+"""Forward mathematics: arrays in, arrays out."""

@@ -1,0 +1,56 @@
+"""`proteokin run`: whole workflows, with one folder for each tool."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import click
+
+from proteokin.filter import command as filter_command
+from proteokin.filter.settings import FilterSettings
+from proteokin.fit_individual import command as individual_command
+from proteokin.fit_individual.settings import IndividualSettings
+from proteokin.formats.reading import read_head
+from proteokin.formats.ria import is_ria_table
+from proteokin.ingest import command as ingest_command
+from proteokin.ingest.settings import IngestSettings
+from proteokin.runtime.environment import usable_cores
+from proteokin.runtime.errors import InputError
+from proteokin.runtime.options import INPUT_FILE, prior_from_option, samples_option, settings_from, tool_options
+from proteokin.runtime.output import output_folder
+from proteokin.runtime.progress import announce
+
+_inputs = click.argument("inputs", metavar="INPUT...", nargs=-1, required=True, type=INPUT_FILE)
+
+
+@click.group("run")
+def command() -> None:
+    """Run a whole workflow. Each tool writes to a folder of its own name, and takes its usual options."""
+
+
+@command.command()
+@_inputs
+@samples_option
+@prior_from_option
+@tool_options(IngestSettings, FilterSettings, IndividualSettings, threads=usable_cores())
+def turnover(inputs: Sequence[Path], samples: Path | None, prior_from: Path | None, out: Path, **options: Any) -> None:
+    """From Skyline reports, or from one table of RIAs, to turnover rates."""
+    ingest, filtering = settings_from(IngestSettings, options), settings_from(FilterSettings, options)
+    individual = settings_from(IndividualSettings, options)
+    if ingest.heavy != "tracer":
+        raise InputError("Turnover needs a tracer. Leave out --heavy standard.")
+    with output_folder(out, "run turnover", options, [*inputs, samples, prior_from]) as folder:
+        if len(inputs) == 1 and samples is None and is_ria_table(read_head(inputs[0])):
+            ria = inputs[0]
+        else:
+            ingest_command.execute(inputs, samples, _stage(folder, "ingest"), ingest)
+            ria = folder / "ingest" / "ria.tsv"
+        filter_command.execute(ria, _stage(folder, "filter"), filtering)
+        ria, verdicts = folder / "filter" / "ria.tsv", folder / "filter" / "observations.tsv"
+        individual_command.execute(ria, _stage(folder, "fit-individual"), individual, prior_from, verdicts)
+    announce(f"\nThe rates are in {out / 'fit-individual' / 'individual.tsv'}")
+
+
+def _stage(folder: Path, tool: str) -> Path:
+    announce(f"\n== {tool}")
+    return folder / tool

@@ -1,0 +1,1 @@
+"""What every tool does: errors, settings, progress, workers, seeds, caches and output folders."""

@@ -1,0 +1,82 @@
+"""Command-line options, made from settings classes so that the two cannot disagree."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import Field, fields
+from pathlib import Path
+from typing import Any, TypeVar
+
+import click
+
+from proteokin.runtime.progress import show_messages
+from proteokin.runtime.settings import Domain, Settings, domains, option_name
+
+INPUT_FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
+
+Callback = TypeVar("Callback", bound=Callable[..., Any])
+SomeSettings = TypeVar("SomeSettings", bound=Settings)
+
+samples_option = click.option(
+    "--samples", type=INPUT_FILE, help="Sample sheet or SDRF: each run's subject, fluid, group and time."
+)
+prior_from_option = click.option(
+    "--prior-from",
+    type=click.Path(exists=True, path_type=Path),
+    callback=lambda _context, _option, path: path / "individual.tsv" if path and path.is_dir() else path,
+    help="An earlier individual.tsv, or its folder, to learn the priors from.",
+)
+verdicts_option = click.option(
+    "--verdicts", type=INPUT_FILE, help="The filter's observations.tsv, so that the proteins it dropped get a row too."
+)
+
+
+def tool_options(*settings_types: type[Settings], **defaults: Any) -> Callable[[Callback], Callback]:
+    """Add --out, an option for each field of the settings, and --quiet. `defaults` replace the fields' own."""
+    declared = {field.name: (field, domains(kind)[field.name]) for kind in settings_types for field in fields(kind)}
+    common = {field.name for field in fields(Settings)}
+    options = [
+        click.option(
+            "--out",
+            required=True,
+            metavar="DIR",
+            type=click.Path(file_okay=False, path_type=Path),
+            help="Folder for the results.",
+        ),
+        *(_option(*declared[name], defaults) for name in sorted(declared, key=common.__contains__)),
+        click.option(
+            "--quiet",
+            is_flag=True,
+            expose_value=False,
+            callback=lambda _context, _option, quiet: show_messages(not quiet),
+            help="Print errors only.",
+        ),
+    ]
+
+    def decorate(callback: Callback) -> Callback:
+        for option in reversed(options):
+            callback = option(callback)
+        return callback
+
+    return decorate
+
+
+def settings_from(settings_type: type[SomeSettings], options: Mapping[str, Any]) -> SomeSettings:
+    """Pick one tool's settings out of a command's options."""
+    return settings_type(**{field.name: options[field.name] for field in fields(settings_type)})
+
+
+def _option(field: Field[Any], domain: Domain, defaults: Mapping[str, Any]) -> Callable[[Any], Any]:
+    name, default = option_name(field.name), defaults.get(field.name, field.default)
+    shared = {"default": default, "help": field.metadata["help"], "show_default": True}
+    if domain.kind is bool:
+        return click.option(f"{name}/--no-{name[2:]}", **shared)
+    kind: Any = domain.kind
+    if domain.choices:
+        kind = _number_or_word if domain.kind else click.Choice(domain.choices)
+    return click.option(name, type=kind, multiple=domain.repeated, metavar=field.metadata["metavar"], **shared)
+
+
+def _number_or_word(text: str) -> float | str:
+    try:
+        return float(text)
+    except ValueError:
+        return text

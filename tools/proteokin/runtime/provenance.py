@@ -1,0 +1,57 @@
+"""provenance.json: what made a folder of results."""
+
+import hashlib
+import json
+import math
+import platform
+import sys
+from collections.abc import Mapping, Sequence
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+from proteokin.runtime.version import FORMAT_VERSION, VERSION
+
+PROVENANCE = "provenance.json"
+
+_LIBRARIES = ("numpy", "scipy", "pandas", "statsmodels", "pymc", "pytensor", "nutpie", "arviz", "numba",
+              "networkx", "pyopenms", "matplotlib")  # fmt: skip
+
+
+def write_provenance(
+    folder: Path, tool: str, settings: Mapping[str, Any], inputs: Sequence[Path], notes: Sequence[str]
+) -> None:
+    """Describe the files that are in `folder`. No time or path is kept, so equal runs give equal files."""
+    loaded = {name: metadata.version(name) for name in _LIBRARIES if name in sys.modules}
+    record = {
+        "tool": tool,
+        "version": VERSION,
+        "format_version": FORMAT_VERSION,
+        "settings": {name: _plain(value) for name, value in settings.items()},
+        "inputs": [{"name": path.name, "sha256": _checksum(path)} for path in inputs],
+        "outputs": sorted(entry.name for entry in folder.iterdir()),
+        "libraries": {"python": platform.python_version(), **loaded},
+        "notes": list(notes),
+    }
+    (folder / PROVENANCE).write_text(json.dumps(record, indent=2, allow_nan=False) + "\n", encoding="utf-8")
+
+
+def read_provenance(folder: Path) -> dict[str, Any]:
+    """Return a folder's record, which is empty if proteokin did not write the folder."""
+    try:
+        record = json.loads((folder / PROVENANCE).read_text(encoding="utf-8"))
+    except (OSError, ValueError):
+        return {}
+    return record if isinstance(record, dict) and {"tool", "format_version"} <= record.keys() else {}
+
+
+def _checksum(path: Path) -> str | None:
+    if not path.is_file():  # a pipe cannot be read twice
+        return None
+    with path.open("rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()
+
+
+def _plain(value: Any) -> Any:
+    """JSON has no infinity."""
+    return str(value) if isinstance(value, float) and math.isinf(value) else value

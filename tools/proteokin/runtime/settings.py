@@ -1,0 +1,88 @@
+"""Settings are frozen dataclasses. A field is declared once, and serves Python, the command and provenance."""
+
+import math
+from dataclasses import dataclass, field, fields
+from types import NoneType, UnionType
+from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
+
+from proteokin.runtime.errors import InputError, listing
+
+
+def setting(
+    default: Any,
+    explanation: str,
+    *,
+    at_least: float | None = None,
+    above: float | None = None,
+    at_most: float | None = None,
+    infinite: bool = False,
+    metavar: str | None = None,
+) -> Any:
+    """Declare a field with its help text and the range that a number must lie in."""
+    bounds = {"at_least": at_least, "above": above, "at_most": at_most, "infinite": infinite}
+    return field(default=default, metadata={"help": explanation, "metavar": metavar, **bounds})
+
+
+def option_name(field_name: str) -> str:
+    return "--" + field_name.replace("_", "-")
+
+
+@dataclass(frozen=True)
+class Domain:
+    """What a field's annotation allows."""
+
+    kind: type | None  # bool, int, float or str; None where only the choices are allowed
+    choices: tuple[str, ...]
+    optional: bool
+    repeated: bool
+
+
+def domains(settings_type: type) -> dict[str, Domain]:
+    return {name: _domain(annotation) for name, annotation in get_type_hints(settings_type).items()}
+
+
+def _domain(annotation: Any) -> Domain:
+    repeated = get_origin(annotation) is tuple
+    if repeated:
+        annotation = get_args(annotation)[0]
+    parts = get_args(annotation) if get_origin(annotation) in (Union, UnionType) else (annotation,)
+    choices = tuple(word for part in parts if get_origin(part) is Literal for word in get_args(part))
+    kind = next((part for part in parts if part in (bool, int, float, str)), None)
+    return Domain(kind, choices, NoneType in parts, repeated)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """The settings that every tool has."""
+
+    seed: int = setting(1, "Seed of all random numbers.", at_least=0)
+    threads: int = setting(1, "Worker processes. Results do not depend on it.", at_least=1)
+
+    def __post_init__(self) -> None:
+        allowed = domains(type(self))
+        for declared in fields(self):
+            domain, value = allowed[declared.name], getattr(self, declared.name)
+            for item in value if domain.repeated else [value]:
+                expected = _unmet(item, domain, declared.metadata)
+                if expected:
+                    raise InputError(f"{option_name(declared.name)} must be {expected}, but is {item!r}.")
+
+
+def _unmet(value: Any, domain: Domain, bounds: Any) -> str | None:
+    """Return what was expected of the value, or None if it is fine."""
+    if (value is None and domain.optional) or (isinstance(value, str) and value in domain.choices):
+        return None
+    if domain.kind is None:
+        return f"one of {listing(domain.choices)}"
+    if domain.kind not in (int, float):
+        return None if isinstance(value, domain.kind) else f"of type {domain.kind.__name__}"
+    if not hasattr(value, "__index__" if domain.kind is int else "__float__") or math.isnan(value):
+        number = "a whole number" if domain.kind is int else "a number"
+        return " or ".join([number, *map(repr, domain.choices)])
+    if bounds["at_least"] is not None and value < bounds["at_least"]:
+        return f"at least {bounds['at_least']:g}"
+    if bounds["above"] is not None and value <= bounds["above"]:
+        return f"above {bounds['above']:g}"
+    if bounds["at_most"] is not None and value > bounds["at_most"]:
+        return f"at most {bounds['at_most']:g}"
+    return "finite" if math.isinf(value) and not bounds["infinite"] else None

@@ -1,0 +1,83 @@
+"""Share independent items between processes."""
+
+import multiprocessing
+import os
+import signal
+import sys
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
+from multiprocessing.connection import wait
+from typing import Any, TypeVar
+
+from proteokin.runtime.errors import RunError
+from proteokin.runtime.progress import progress
+
+Item = TypeVar("Item")
+Outcome = TypeVar("Outcome")
+
+_BATCHES = 200  # enough for a smooth bar and even loads, few enough that messaging costs nothing
+_job: tuple[Callable[[Any], Any], Sequence[Any]]
+
+
+def map_items(work: Callable[[Item], Outcome], items: Sequence[Item], threads: int, label: str) -> list[Outcome]:
+    """Return `work(item)` for each item, in order, and show progress under `label`."""
+    size = max(1, len(items) // _BATCHES)
+    batches = [range(start, min(start + size, len(items))) for start in range(0, len(items), size)]
+    workers = min(threads, len(batches))
+    finished = (
+        _in_processes(work, items, batches, workers)
+        if workers > 1
+        else ([work(items[index]) for index in batch] for batch in batches)
+    )
+    outcomes: list[Outcome] = []
+    with progress(label, len(items)) as advance:
+        for batch_outcomes in finished:
+            outcomes += batch_outcomes
+            advance(len(batch_outcomes))
+    return outcomes
+
+
+def _in_processes(
+    work: Callable[[Item], Outcome], items: Sequence[Item], batches: list[range], workers: int
+) -> Iterator[list[Outcome]]:
+    # Forked workers inherit the data and any compiled model. Elsewhere than on Linux, forking is unsafe.
+    context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
+    others = set(multiprocessing.active_children())
+    pool = ProcessPoolExecutor(workers, context, initializer=_start_worker, initargs=(work, items))
+    try:
+        # Not pool.map: it cancels what is pending, which races with the pool's own clean-up after a kill.
+        for future in [pool.submit(_work_on, batch) for batch in batches]:
+            yield future.result()
+    except BrokenProcessPool:
+        raise RunError(
+            "A worker process was killed, most often for lack of memory. "
+            "Give the job more memory, or use fewer --threads."
+        ) from None
+    except BaseException:
+        for child in set(multiprocessing.active_children()) - others:
+            child.kill()
+        raise
+    finally:
+        pool.shutdown()
+
+
+def _start_worker(work: Callable[[Any], Any], items: Sequence[Any]) -> None:
+    global _job
+    _job = (work, items)
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides what Ctrl-C means
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    threading.Thread(target=_exit_with_parent, daemon=True).start()
+
+
+def _exit_with_parent() -> None:
+    parent = multiprocessing.parent_process()
+    assert parent is not None
+    wait([parent.sentinel])
+    os._exit(1)
+
+
+def _work_on(batch: range) -> list[Any]:
+    work, items = _job
+    return [work(items[index]) for index in batch]

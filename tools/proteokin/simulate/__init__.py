@@ -1,0 +1,1 @@
+"""Inputs as users have them, with a known truth."""

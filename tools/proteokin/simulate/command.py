@@ -1,0 +1,32 @@
+"""`proteokin simulate`."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import click
+
+from proteokin.formats.writing import write_table
+from proteokin.runtime.options import tool_options
+from proteokin.runtime.output import output_folder
+from proteokin.runtime.progress import announce
+from proteokin.simulate.settings import TurnoverSimulationSettings
+from proteokin.simulate.turnover import simulate_turnover
+
+
+@click.group("simulate")
+def command() -> None:
+    """Make inputs as users have them, and truth.tsv to hold the results against."""
+
+
+@command.command()
+@tool_options(TurnoverSimulationSettings)
+def turnover(out: Path, **options: Any) -> None:
+    """A 13C6-leucine study: report.csv as from Skyline, samples.tsv, truth.tsv and truth_peptides.tsv."""
+    settings = TurnoverSimulationSettings(**options)
+    with output_folder(out, "simulate turnover", asdict(settings), []) as folder:
+        study = simulate_turnover(settings)
+        study.report.to_csv(folder / "report.csv", index=False, na_rep="#N/A")
+        for name in ("samples", "truth", "truth_peptides"):
+            write_table(getattr(study, name), folder / f"{name}.tsv")
+    announce(f"Wrote report.csv, samples.tsv and the truth to {out}")
