@@ -95,7 +95,8 @@ def _first_broken(
     broken = {
         "aberrant_shape": measures["lambda"] == 0
         or not settings.min_rate <= measures["k_c_per_h"] <= design.max_rate
-        or abs(measures["shift"]) > settings.max_shift,
+        or abs(measures["shift"]) > settings.max_shift
+        or _never_rises(screened),
         "too_many_outliers": outlier_share > settings.max_outlier_share,
         "spearman": measures["spearman"] < settings.min_spearman,
         "loess_band": measures["loess_share"] < settings.min_loess_share,
@@ -103,6 +104,13 @@ def _first_broken(
         or measures["late_points"] < design.min_late_points,
     }
     return next((rule for rule, is_broken in broken.items() if is_broken), None)
+
+
+def _never_rises(screened: ScreenedFit) -> bool:
+    """A falling signal passes for a very fast protein, except that it is as high before the tracer as after."""
+    fit, before = screened.fit, screened.series.ria[screened.series.time_h <= 0]
+    starts_high = fit.curve[0] > 0.5 * fit.curve.max()
+    return bool(len(before) and starts_high and before.min() > fit.series.ria[0] > np.median(fit.series.ria[1:4]))
 
 
 def _spearman(first: Array, second: Array) -> float:

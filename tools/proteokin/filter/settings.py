@@ -18,7 +18,7 @@ class FilterSettings(KineticSettings):
     )
     max_shift: float = setting(0.5, "A shape with a larger vertical shift is aberrant.", at_least=0, infinite=True)
     max_outlier_share: float = setting(
-        0.25, "The share of the points after time 0 that may be outliers.", at_least=0, at_most=1
+        0.2, "The share of the points after time 0 that may be outliers.", at_least=0, at_most=1
     )
     min_spearman: float = setting(0.75, "Least rank correlation of points and curve.", at_least=-1, at_most=1)
     min_loess_share: float = setting(

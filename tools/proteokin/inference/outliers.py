@@ -28,11 +28,15 @@ def fit_without_outliers(series: Series, model: Model, settings: LabellingSettin
     if not _suffices(kept, model):
         raise Unfit(f"too few points for a fit ({len(kept)} usable after time 0, at {len(kept.times[0])} times)")
     fit = fit_curve(kept, model)
-    for _ in range(settings.outlier_rounds):
-        # A gross outlier drags the first curve away from sound points. The next round takes these back.
-        called = series.flagged | (relative_distances(series, fit) > settings.outlier_distance)
+    for rounds_left in reversed(range(settings.outlier_rounds)):
+        distances = np.where(series.flagged, 0.0, relative_distances(series, fit))
+        called = series.flagged | (distances > settings.outlier_distance)
         if np.array_equal(called, outlier):
             break
+        if rounds_left:
+            # A gross outlier drags the curve away from sound points, so only each observation's worst goes.
+            unjudged = np.where(outlier, 0.0, distances)
+            called &= outlier | (unjudged == np.maximum.reduceat(unjudged, series.starts)[series.observation])
         remaining = series.take(~called)
         if 2 * len(remaining) < len(kept) or not _suffices(remaining, model):
             return ScreenedFit(series, fit, outlier, scattered=True)
