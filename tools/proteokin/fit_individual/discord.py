@@ -35,6 +35,10 @@ class Discord:
     def rate_sd(self) -> float:
         return float(self.probability @ _SPREADS[:, 0])
 
+    @property
+    def is_evident(self) -> bool:
+        return bool(self.probability[0] < 0.1)
+
     def widen(self, draws: Array) -> Array:
         """Add the discord to draws whose first two rows are ln k_c and lambda."""
         levels = even_points(draws.shape[1])

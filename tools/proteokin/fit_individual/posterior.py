@@ -4,8 +4,10 @@ The shifts and the noise level (with p(sigma) proportional to 1 / sigma) integra
 summed over a grid of rates and delays, and over bins of each amplitude.
 """
 
+from functools import lru_cache
+
 import numpy as np
-from scipy.special import ndtr, ndtri
+from scipy.special import ndtr, stdtrit
 
 from proteokin.fit_individual.estimate import even_points
 from proteokin.inference.least_squares import Fit
@@ -31,7 +33,9 @@ def posterior(fit: Fit, priors: Priors, shift_sd: float) -> Array:
 
     # Given a curve, each class's amplitude has a t distribution before its prior is applied.
     squares = np.maximum(squares, 1e-30)
-    centre, spare = cross / squares, len(series) - series.membership.shape[1]
+    # A shift that the data determine uses up a point; one that its prior determines does not.
+    free_points = len(series) - round((series.totals(series.weight) / weights).sum())
+    centre, spare = cross / squares, free_points - series.membership.shape[1]
     residual = series.weight @ series.ria**2 - ria_sums @ (ria_sums / weights) - (centre * cross).sum(axis=1)
     residual = np.maximum(residual, spare * fit.least_variance)
     edges, bins = _amplitude_bins(centre, np.sqrt(residual[:, None] / spare / squares), spare, priors.log_lambda)
@@ -39,7 +43,7 @@ def posterior(fit: Fit, priors: Priors, shift_sd: float) -> Array:
     log_mass = (
         np.log(np.outer(np.diff(rate_edges), np.diff(delay_edges) if len(delays) > 1 else 1.0).ravel())
         - 0.5 * ((log_k - priors.log_k.mean) / priors.log_k.sd) ** 2
-        - 0.5 * len(series) * np.log(residual)
+        - 0.5 * free_points * np.log(residual)
         + np.log(bins.sum(axis=2)).sum(axis=1)
     )
     mass = np.exp(log_mass - log_mass.max())
@@ -49,7 +53,8 @@ def posterior(fit: Fit, priors: Priors, shift_sd: float) -> Array:
     cell = np.minimum(np.searchsorted(cumulative, levels[0]) - 1, len(mass) - 1)
     amplitude = _from_bins(edges[cell, 0], bins[cell, 0], levels[1])
     shift = (amplitude * curve_sums[cell, series.strongest] - ria_sums[series.strongest]) / weights[series.strongest]
-    shift += ndtri(levels[2]) * np.sqrt(residual[cell] / max(spare - 2, 1) / weights[series.strongest])
+    at_amplitude = residual[cell] + squares[cell, 0] * (amplitude - centre[cell, 0]) ** 2
+    shift += _t_quantiles(spare + 1) * np.sqrt(at_amplitude / (spare + 1) / weights[series.strongest])
     # Spread within each cell, so that the quantiles do not jump from one grid value to the next.
     delay_cell = cell % len(delays)
     return np.array(
@@ -60,6 +65,11 @@ def posterior(fit: Fit, priors: Priors, shift_sd: float) -> Array:
             shift,
         ]
     )
+
+
+@lru_cache(maxsize=256)
+def _t_quantiles(degrees: int) -> Array:
+    return np.asarray(stdtrit(degrees, even_points(_DRAWS)[2]))
 
 
 def _amplitude_bins(centre: Array, scale: Array, spare: int, prior: Normal) -> tuple[Array, Array]:

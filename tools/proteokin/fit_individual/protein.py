@@ -78,7 +78,9 @@ def fit_protein(
             # The weights were fitted to these points, which costs about as much as two of them.
             stretch = np.sqrt(1 + 2 / max(fit.spare_points, 4))
         draws = draws if published else _stretched(draws, stretch, fit)
-        draws = discord.widen(draws) if discord else draws
+        # Resampling sees slight discord as noise already, and would count it twice.
+        if discord and (method == "bayes" or discord.is_evident):
+            draws = discord.widen(draws)
         estimate = Estimate.from_draws(draws, best_values(fit) if method == "qnb" else None)
         rows[method] = {
             **_parameters(estimate),

@@ -1,6 +1,7 @@
 """Find a table's columns by their usual names, and read them as text, numbers or flags."""
 
 import re
+import unicodedata
 from collections.abc import Callable
 from functools import cached_property
 from typing import Any
@@ -11,10 +12,12 @@ from numpy.typing import NDArray
 
 from proteokin.formats.numbers import MISSING, decimal_mark_shown, is_ambiguous, parse_number
 from proteokin.runtime.errors import InputError, listing
+from proteokin.runtime.progress import say
 
 _TRUE = {"true", "t", "yes", "y", "1", "1.0", "wahr", "vrai", "verdadero", "vero"}
 _FALSE = {"false", "f", "no", "n", "0", "0.0", "falsch", "faux", "falso"} | MISSING
 _ROWS_SHOWING_THE_LOCALE = 2000
+_MOST_NAMES_COMPARED = 100_000
 
 
 def simplified(header: object) -> str:
@@ -28,6 +31,7 @@ class Columns:
     def __init__(self, frame: pd.DataFrame, description: str = "the table") -> None:
         self.frame = frame
         self.source: str = frame.attrs.get("source", description)
+        self._seen: set[str] = set()
         if frame.empty:
             raise InputError(f"{self.source} has no rows.")
 
@@ -59,7 +63,14 @@ class Columns:
         if header is None:
             return np.full(len(self.frame), "", dtype=object)
         codes, distinct = self._distinct(header)
+        self._mention_lookalikes(header, distinct)
         return np.array(distinct, dtype=object)[codes]
+
+    def charges(self, header: str | None) -> NDArray[np.object_]:
+        """Return charges as names: '2' for '2', '2.0' or '2+', and '' where the table gives none."""
+        if header is None:
+            return self.text(None)
+        return self.parsed(header, _charge, "a whole number", object)
 
     def names(self, header: str) -> NDArray[np.object_]:
         """Return text that every row must have."""
@@ -131,6 +142,17 @@ class Columns:
         marks = {decimal_mark_shown(map(str, column)) for column in cells} - {None}
         return marks.pop() if len(marks) == 1 else None
 
+    def _mention_lookalikes(self, header: str, names: list[str]) -> None:
+        """'CSF' beside 'csf' is most likely a slip, but identifiers stay as typed."""
+        if header not in self._seen and len(names) < _MOST_NAMES_COMPARED:
+            self._seen.add(header)
+            first: dict[str, str] = {}
+            for name in names:
+                other = first.setdefault(unicodedata.normalize("NFKC", name).casefold().rstrip("."), name)
+                if other != name:
+                    say(f"{self.source}, column {header!r}: {other!r} and {name!r} look alike, but count as two.")
+                    return
+
     def _column(self, header: str) -> pd.Series:
         return self.frame.iloc[:, [str(name) for name in self.frame.columns].index(header)]
 
@@ -144,6 +166,13 @@ class Columns:
     ) -> NDArray[Any]:
         self.refuse(np.array([value is None for value in values])[codes], header, f"{expected} is needed")
         return np.array(values, dtype=dtype)[codes]
+
+
+def _charge(text: str) -> str | None:
+    if text.lower() in MISSING:
+        return ""
+    number = parse_number(text.removesuffix("+").replace(",", "."), ".")
+    return str(int(number)) if number is not None and number.is_integer() else None
 
 
 def _as_typed(value: object) -> str:

@@ -18,6 +18,8 @@ _GROUPED = {
 
 def parse_number(text: str, decimal_mark: str) -> float | None:
     """Return the number, NaN for a missing value, or None if the text is neither."""
+    if len(text) < 300 and text.isascii() and text.replace(decimal_mark, "", 1).isdigit():  # nearly every cell
+        return float(text.replace(",", "."))
     if text.lower() in MISSING:
         return math.nan
     text = text.replace("\u2212", "-")

@@ -1,11 +1,13 @@
 """The one table reader. It keeps every cell as text; `columns.Columns` gives cells their meaning."""
 
 import csv
+import gc
 import io
 import re
 import warnings
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import contextmanager
 from itertools import chain, islice
 from pathlib import Path
 
@@ -21,7 +23,7 @@ Row = tuple[int, list[str]]  # a line number, and the cells
 
 _SEPARATORS = "\t;,|"
 _SNIFFED_ROWS = 60
-_ROWS_AT_ONCE = 20_000
+_ROWS_AT_ONCE = 10_000
 _MAX_CELL_CHARACTERS = 2**24  # a chromatogram is a list in one cell
 _NOT_TABLES = {
     b"\xd0\xcf\x11\xe0": "an old Excel file (.xls)",
@@ -52,13 +54,26 @@ def _read(path: Path, most_rows: int | None) -> pd.DataFrame:
         separator, rows = "", _workbook_rows(content, path.name)
     else:
         separator, rows = _text_rows(as_text(content, path.name), path.name)
-    frame = _assemble(islice((row for row in rows if any(map(str.strip, row[1]))), most_rows), path.name)
+    with _without_garbage_collection():
+        frame = _assemble(islice((row for row in rows if "".join(row[1]).strip()), most_rows), path.name)
     frame.attrs = {"source": path.name, "separator": separator}
     return frame
 
 
 def read_optional(path: Path | None) -> pd.DataFrame | None:
     return None if path is None else read_table(path)
+
+
+@contextmanager
+def _without_garbage_collection() -> Iterator[None]:
+    """Millions of short-lived rows set the collector off again and again, which doubles the time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def _text_rows(lines: Iterator[str], name: str) -> tuple[str, Iterator[Row]]:

@@ -34,7 +34,8 @@ def parse_ria(table: pd.DataFrame) -> pd.DataFrame:
         raise columns.lacks("a time column (time_h, time_min or time_d)")
     ria = pd.DataFrame({"protein": columns.names(columns.require(*SYNONYMS["protein"]))})
     for name in [*OBSERVATION[1:], "group", "run"]:
-        ria[name] = columns.text(columns.find(*SYNONYMS[name]))
+        read = columns.charges if name == "charge" else columns.text
+        ria[name] = read(columns.find(*SYNONYMS[name]))
     ria["time_h"] = hours(columns, time)
     columns.refuse(ria["time_h"].isna().to_numpy(), time, "every row needs a time")
     for name in ("light", "heavy", "label_sites"):

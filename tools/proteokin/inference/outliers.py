@@ -4,11 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from proteokin.inference.least_squares import Fit, Model, fit_curve
+from proteokin.inference.least_squares import Fit, Model, Profile, fit_curve, log_rate_range
 from proteokin.inference.series import Series
 from proteokin.inference.settings import LabellingSettings
 from proteokin.models.arrays import Array, Mask
 from proteokin.runtime.status import Unfit
+
+_FEW_POINTS = 20
 
 
 @dataclass(frozen=True)
@@ -34,9 +36,7 @@ def fit_without_outliers(series: Series, model: Model, settings: LabellingSettin
         if np.array_equal(called, outlier):
             break
         if rounds_left:
-            # A gross outlier drags the curve away from sound points, so only each observation's worst goes.
-            unjudged = np.where(outlier, 0.0, distances)
-            called &= outlier | (unjudged == np.maximum.reduceat(unjudged, series.starts)[series.observation])
+            called = (called & outlier) | _worst(series, fit, outlier, np.where(called, distances, 0.0))
         remaining = series.take(~called)
         if 2 * len(remaining) < len(kept) or not _suffices(remaining, model):
             return ScreenedFit(series, fit, outlier, scattered=True)
@@ -62,6 +62,20 @@ def relative_distances(series: Series, fit: Fit) -> Array:
     height = np.maximum(amplitude * fit.curve.max(), 1e-12)  # the curve starts from 0
     distances: Array = np.nan_to_num(np.abs(series.ria + shift - amplitude * curve) / height, nan=np.inf)
     return distances
+
+
+def _worst(series: Series, fit: Fit, outlier: Mask, distances: Array) -> Mask:
+    """Mark one new outlier in each observation that has any, as a gross one drags the curve from sound points."""
+    distances = np.where(outlier, 0.0, distances)
+    if distances.any() and len(fit.series) <= _FEW_POINTS:
+        # Among few points it can even hold the curve to itself. Then it shows by how much its absence helps.
+        own = fit.series
+        curves = fit.model.curves(own, np.linspace(*log_rate_range(own), 100), np.array(fit.delay_h))
+        without_each = Profile(own, own.weight * (1 - np.eye(len(own)))).solve(curves)[0].min(axis=1)
+        worst: Mask = series.row == own.row[np.argmin(without_each)]
+        return worst
+    farthest: Array = np.maximum.reduceat(distances, series.starts)[series.observation]
+    return np.asarray((distances > 0) & (distances == farthest))
 
 
 def _suffices(series: Series, model: Model) -> bool:

@@ -45,6 +45,7 @@ class _Report:
         self.columns = columns
         # A pivoted report has many area columns, and they share the other columns.
         self.names = cache(self._names)
+        self.charges = cache(lambda header: _categorical(columns.charges(header)))
         self.numbers = cache(columns.numbers)
         self.annotations = cache(lambda: annotations(columns))
 
@@ -61,7 +62,7 @@ class _Report:
         columns.refuse(piece["area"].to_numpy() < 0, column.header, "an area cannot be negative")
         for name, more in (("protein", "molecule list name"), ("peptide", "molecule name")):
             piece[name] = self.names(find(*SYNONYMS[name], more) or columns.require(name), needed=True)
-        piece["charge"] = renamed(self.names(find(*SYNONYMS["charge"])), _charge)
+        piece["charge"] = self._precursor_charges(find(*SYNONYMS["charge"]), piece)
         piece["fragment"] = self._constant(WHOLE_PRECURSOR) if column.is_total else self._fragments(find)
         labels = self.names(find("isotope label type", "label", "label type", "isotope label"))
         piece["label"] = self._constant(column.label) if column.label else renamed(labels, standard_label)
@@ -84,6 +85,14 @@ class _Report:
             return self._constant("")
         return _categorical(self.columns.names(header) if needed else self.columns.text(header))
 
+    def _precursor_charges(self, header: str | None, piece: pd.DataFrame) -> pd.Series:
+        charges = self.charges(header)
+        if header and "" in charges.cat.categories:
+            # Such a row would be parted from its partner in the other channel.
+            lone = (charges == "") & piece["area"].notna() & (charges != "").groupby(piece["peptide"]).transform("any")
+            self.columns.refuse(lone.to_numpy(), header, "the peptide's other rows have a charge", "Fill it in.")
+        return charges
+
     def _constant(self, name: str) -> pd.Series:
         return pd.Series(pd.Categorical.from_codes(np.zeros(len(self.columns.frame), dtype=np.int8), [name]))
 
@@ -95,7 +104,7 @@ class _Report:
     def _fragments(self, find: Callable[..., str | None]) -> pd.Series:
         parts = [
             self.names(find("fragment ion", "fragment", "transition")),
-            renamed(self.names(find("product charge")), _charge),
+            self.charges(find("product charge")),
             renamed(self.names(find("loss neutral mass")), _unless_missing),
         ]
         return _combined(parts, _fragment_name)
@@ -145,10 +154,6 @@ def _combined(parts: list[pd.Series], name: Callable[..., str]) -> pd.Series:
 
 def _unless_missing(text: str) -> str:
     return "" if text.lower() in MISSING else text
-
-
-def _charge(text: str) -> str:
-    return _unless_missing(text).removesuffix(".0").strip("+")
 
 
 def _fragment_name(ion: str, charge: str, loss: str) -> str:
