@@ -51,7 +51,7 @@ def test_ms1_isotopes_are_summed_without_the_one_below():
     "apart", [{"run": "r2"}, {"fraction": "F2"}, {"charge": 3}, {"peptide": "ALDEK[+42]"}], ids=str
 )
 def test_replicates_fractions_charges_and_forms_stay_apart(apart):
-    assert sorted(sums(report((90, 10), (80, 20, apart)))) == [[80, 20], [90, 10]]
+    assert sorted(sums(report((90, 10, {"charge": 2}), (80, 20, {"charge": 2} | apart)))) == [[80, 20], [90, 10]]
 
 
 def test_injections_of_one_replicate_become_runs():

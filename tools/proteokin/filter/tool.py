@@ -47,6 +47,7 @@ def filter_observations(ria: pd.DataFrame, settings: FilterSettings | None = Non
 
     rows = {name: measures for (name, _), (measures, _) in zip(units, judged, strict=True)}
     observations = table_of(rows, OBSERVATION, [*MEASURES, "status", "rule", "reason"])
+    observations.insert(len(OBSERVATION), "group", by_observation["group"].first().to_numpy())
     if settings.unique_peptides:
         _drop(observations, by_observation["shared"].any().to_numpy(), "unique_peptides")
     _drop(observations, _rate_outliers(observations, settings), "rate_boxplot")

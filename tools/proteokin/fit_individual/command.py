@@ -9,6 +9,7 @@ import click
 from proteokin.fit_individual.settings import IndividualSettings
 from proteokin.fit_individual.tool import fit_individual_turnover
 from proteokin.formats.reading import read_optional, read_table
+from proteokin.formats.shards import shard_record
 from proteokin.formats.writing import write_tables
 from proteokin.runtime.options import INPUT_FILE, prior_from_option, tool_options, verdicts_option
 from proteokin.runtime.output import output_folder
@@ -29,8 +30,10 @@ def command(ria: Path, prior_from: Path | None, verdicts: Path | None, out: Path
 
 
 def execute(ria: Path, out: Path, settings: IndividualSettings, prior_from: Path | None, verdicts: Path | None) -> None:
-    with output_folder(out, "fit-individual", asdict(settings), [ria, prior_from, verdicts]) as folder:
+    record = asdict(settings)
+    with output_folder(out, "fit-individual", record, [ria, prior_from, verdicts]) as folder:
+        record |= shard_record(table := read_table(ria))
         result = fit_individual_turnover(
-            read_table(ria), settings, prior_from=read_optional(prior_from), verdicts=read_optional(verdicts)
+            table, settings, prior_from=read_optional(prior_from), verdicts=read_optional(verdicts)
         )
         write_tables(result, folder)

@@ -11,6 +11,7 @@ from scipy.special import ndtr, stdtrit
 
 from proteokin.fit_individual.estimate import even_points
 from proteokin.inference.least_squares import Fit
+from proteokin.inference.likelihood import Quadratic
 from proteokin.inference.noise import pure_noise_variance
 from proteokin.inference.priors import Normal, Priors
 from proteokin.models.arrays import Array
@@ -24,26 +25,16 @@ def posterior(fit: Fit, priors: Priors, shift_sd: float) -> Array:
     series = fit.series
     rates, delays = fit.grid(_RATES, _DELAYS)
     log_k, delay_h = (values.ravel() for values in np.meshgrid(rates, delays, indexing="ij"))
-    curves = fit.model.curves(series, log_k, delay_h)
-    # The shift's prior acts as one more point, at which both curve and RIA are 0.
-    weights = series.totals(series.weight) + pure_noise_variance(fit) / shift_sd**2
-    curve_sums, ria_sums = series.totals(series.weight * curves), series.totals(series.weight * series.ria)
-    squares = (series.totals(series.weight * curves**2) - curve_sums**2 / weights) @ series.membership
-    cross = (series.totals(series.weight * series.ria * curves) - curve_sums * ria_sums / weights) @ series.membership
-
+    form = Quadratic.of(fit, log_k, delay_h, pure_noise_variance(fit), shift_sd)
+    centre, squares, residual = form.centre, form.squares, form.residual
     # Given a curve, each class's amplitude has a t distribution before its prior is applied.
-    squares = np.maximum(squares, 1e-30)
-    # A shift that the data determine uses up a point; one that its prior determines does not.
-    free_points = len(series) - round((series.totals(series.weight) / weights).sum())
-    centre, spare = cross / squares, free_points - series.membership.shape[1]
-    residual = series.weight @ series.ria**2 - ria_sums @ (ria_sums / weights) - (centre * cross).sum(axis=1)
-    residual = np.maximum(residual, spare * fit.least_variance)
+    spare = form.free_points - centre.shape[1]
     edges, bins = _amplitude_bins(centre, np.sqrt(residual[:, None] / spare / squares), spare, priors.log_lambda)
     rate_edges, delay_edges = _cell_edges(rates), _cell_edges(delays)
     log_mass = (
         np.log(np.outer(np.diff(rate_edges), np.diff(delay_edges) if len(delays) > 1 else 1.0).ravel())
         - 0.5 * ((log_k - priors.log_k.mean) / priors.log_k.sd) ** 2
-        - 0.5 * free_points * np.log(residual)
+        - 0.5 * form.free_points * np.log(residual)
         + np.log(bins.sum(axis=2)).sum(axis=1)
     )
     mass = np.exp(log_mass - log_mass.max())
@@ -52,9 +43,10 @@ def posterior(fit: Fit, priors: Priors, shift_sd: float) -> Array:
     cumulative = np.concatenate([[0], mass.cumsum()]) / mass.sum()
     cell = np.minimum(np.searchsorted(cumulative, levels[0]) - 1, len(mass) - 1)
     amplitude = _from_bins(edges[cell, 0], bins[cell, 0], levels[1])
-    shift = (amplitude * curve_sums[cell, series.strongest] - ria_sums[series.strongest]) / weights[series.strongest]
+    weight = form.weights[series.strongest]
+    shift = (amplitude * form.curve_sums[cell, series.strongest] - form.ria_sums[series.strongest]) / weight
     at_amplitude = residual[cell] + squares[cell, 0] * (amplitude - centre[cell, 0]) ** 2
-    shift += _t_quantiles(spare + 1) * np.sqrt(at_amplitude / (spare + 1) / weights[series.strongest])
+    shift += _t_quantiles(spare + 1) * np.sqrt(at_amplitude / (spare + 1) / weight)
     # Spread within each cell, so that the quantiles do not jump from one grid value to the next.
     delay_cell = cell % len(delays)
     return np.array(

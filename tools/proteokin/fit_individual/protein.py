@@ -13,10 +13,11 @@ from proteokin.fit_individual.posterior import posterior
 from proteokin.fit_individual.settings import IndividualSettings
 from proteokin.formats.schemas import with_intervals
 from proteokin.inference.curves import band, curve_times
+from proteokin.inference.doubts import rate_doubts
 from proteokin.inference.least_squares import Fit, Model, fit_at, log_rate_range
 from proteokin.inference.misfit import misfit_warnings
 from proteokin.inference.noise import with_own_noise
-from proteokin.inference.outliers import ScreenedFit, at_points, fit_without_outliers
+from proteokin.inference.outliers import ScreenedFit, at_points, fit_rising_curve
 from proteokin.inference.priors import Priors
 from proteokin.inference.series import Series
 from proteokin.models.arrays import Array
@@ -26,7 +27,6 @@ from proteokin.runtime.status import Unfit, failure, verdict
 POINT_COLUMNS = ["weight", "outlier", "ria_aligned", "fitted", "residual"]
 CURVE_COLUMNS = ["time_h", "alpha", *with_intervals("ria")]
 
-_WIDEST_SOUND_INTERVAL = np.log(3)
 _DISCORDANT_SD = 0.25
 _DRAWS_IN_A_BAND = 250
 
@@ -47,15 +47,13 @@ def fit_protein(
 ) -> ProteinFit:
     published = settings.pooling == "aligned"
     try:
-        screened = fit_without_outliers(series.aligned() if published else series, model, settings)
-        fit = screened.fit
-        if fit.amplitudes[0] == 0 or fit.total_squares < 1e3 * fit.least_variance:
-            raise Unfit("the RIAs do not rise with the tracer")
+        screened = fit_rising_curve(series.aligned() if published else series, model, settings)
     except Unfit as reason:
         points = np.full((len(series), len(POINT_COLUMNS)), np.nan)
         points[:, 0], points[:, 1] = series.weight, series.flagged
         return ProteinFit({method: failure(reason) for method in methods_of(settings)}, {}, points)
 
+    fit = screened.fit
     shared = {
         "observations": len(np.unique(series.observation_id[~screened.outlier])),
         "points": len(fit.series),
@@ -82,12 +80,13 @@ def fit_protein(
         if discord and (method == "bayes" or discord.is_evident):
             draws = discord.widen(draws)
         estimate = Estimate.from_draws(draws, best_values(fit) if method == "qnb" else None)
+        doubts = rate_doubts(estimate.log_k, estimate.amplitude[0], fit.series.times[0] - estimate.delay_h[0])
         rows[method] = {
             **_parameters(estimate),
             "r_squared": fit_at(fit.series, model, estimate.log_k[0], estimate.delay_h[0]).r_squared,
             "peptide_sd_log_k_c": discord.rate_sd if discord else np.nan,
             **shared,
-            **verdict([*warnings, *_doubts(estimate, fit)]),
+            **verdict([*warnings, *doubts]),
         }
         curves[method] = _curve(estimate, draws, fit, settings, is_posterior=method == "bayes")
     return ProteinFit(rows, curves, _points(series, screened))
@@ -108,22 +107,6 @@ def _parameters(estimate: Estimate) -> dict[str, float]:
     values = [*k_c, *estimate.amplitude, *np.log(2) / k_c[[0, 2, 1]], *estimate.shift, *estimate.delay_h]
     names = with_intervals("k_c_per_h", "lambda", "half_life_h", "shift", "delay_h")
     return dict(zip(names, values, strict=True))
-
-
-def _doubts(estimate: Estimate, fit: Fit) -> list[str]:
-    k_c, width = np.exp(estimate.log_k[0]), estimate.log_k[2] - estimate.log_k[1]
-    times = fit.series.times[0] - estimate.delay_h[0]
-    doubts = []
-    if k_c * times[-1] < 0.3 or (k_c * times[-1] < 1 and width > np.log(1.5)):
-        doubts.append(
-            "the rate is not determined, as the protein is too slow for the sampled times: "
-            f"the data fix only lambda·k_c² (about {estimate.amplitude[0] * k_c**2:.2g} /h²)"
-        )
-    elif k_c * times[times > 0].min(initial=np.inf) > 8:
-        doubts.append("the rate is not determined, as the protein is too fast for the sampled times")
-    elif width > _WIDEST_SOUND_INTERVAL:
-        doubts.append(f"the rate is poorly determined (its interval spans a factor of {np.exp(width):.3g})")
-    return doubts
 
 
 def _curve(estimate: Estimate, draws: Array, fit: Fit, settings: IndividualSettings, is_posterior: bool) -> Array:

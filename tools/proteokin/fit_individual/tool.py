@@ -8,8 +8,9 @@ import pandas as pd
 
 from proteokin.fit_individual.protein import CURVE_COLUMNS, POINT_COLUMNS, ProteinFit, fit_protein, methods_of
 from proteokin.fit_individual.settings import IndividualSettings
-from proteokin.formats.ria import groups_of, parse_ria
+from proteokin.formats.ria import group_of_each, parse_ria
 from proteokin.formats.schemas import OBSERVATION, with_intervals
+from proteokin.formats.shards import shard_of
 from proteokin.formats.tables import Name, stacked, table_of
 from proteokin.formats.verdicts import filtered_out
 from proteokin.inference.kinetics import model_of
@@ -42,21 +43,26 @@ def fit_individual_turnover(
     proteins that it dropped get a row too.
     """
     settings = settings or IndividualSettings()
-    ria = parse_ria(ria)
+    shard, ria = shard_of(ria), parse_ria(ria)
     priors = learn_priors(prior_from, sorted(ria["fluid"].unique()))
     units = list(split_series(ria, _UNIT))
     fits = map_items(partial(_fit_unit, priors=priors, settings=settings), units, settings.threads, "Fitting")
 
-    lost = filtered_out(verdicts, _UNIT)
+    lost = filtered_out(verdicts, _UNIT, ria, shard)
     rows = {(*name, method): failure(reason) for name, reason in lost.items() for method in methods_of(settings)}
     curves: dict[Name, Array] = {}
     for (name, _), fit in zip(units, fits, strict=True):
         rows |= {(*name, method): row for method, row in fit.rows.items()}
         curves |= {(*name, method): curve for method, curve in fit.curves.items()}
     individual = table_of(rows, [*_UNIT, "method"], _columns(settings))
-    individual.insert(4, "group", groups_of(ria, individual))
+    group = group_of_each(ria, verdicts)
+    individual.insert(
+        4, "group", [group[course] for course in zip(individual["subject"], individual["fluid"], strict=True)]
+    )
     first = individual[individual["method"] == methods_of(settings)[0]]
-    summarise(first["status"], first["reason"], "fit", "Check the times, their unit, and --labelling-hours.")
+    summarise(
+        first["status"], first["reason"], "fit", "Check the times, their unit, and --labelling-hours.", bool(shard)
+    )
 
     points = ria.loc[np.concatenate([series.row for _, series in units]), [*OBSERVATION, "run", "time_h", "ria"]]
     points[POINT_COLUMNS] = np.vstack([fit.points for fit in fits])

@@ -5,8 +5,10 @@ import pandas as pd
 
 from proteokin.formats.columns import Columns
 from proteokin.formats.schemas import OBSERVATION, RIA_COLUMNS, SYNONYMS
+from proteokin.formats.shards import shard_of
 from proteokin.formats.times import find_time, hours
-from proteokin.runtime.errors import InputError
+from proteokin.runtime.errors import InputError, listing
+from proteokin.runtime.progress import say
 
 # Subtracting a background can carry a sound RIA a little outside 0 to 1, but not this far.
 _RIA_RANGE = (-0.5, 1.5)
@@ -44,8 +46,9 @@ def parse_ria(table: pd.DataFrame) -> pd.DataFrame:
     ria["ria"] = _abundances(columns, ria)
     for name in ("shared", "outlier"):
         ria[name] = columns.flags(columns.find(name))
-    if ria["ria"].isna().all():
+    if ria["ria"].isna().all() and shard_of(table) is None:
         raise InputError(f"{columns.source} has no RIA: every row's is missing. Check the export.")
+    ria["group"] = _one_group_each(columns, ria)
     order = [*OBSERVATION, "time_h", "run", "ria", "heavy", "light", "outlier", "group"]
     return ria[[*RIA_COLUMNS, "outlier"]].sort_values(order, ignore_index=True)
 
@@ -65,8 +68,29 @@ def _abundances(columns: Columns, ria: pd.DataFrame) -> pd.Series:
     return from_areas.where(np.isnan(given), given)
 
 
-def groups_of(ria: pd.DataFrame, units: pd.DataFrame) -> pd.Series:
-    """Return the group of each row's subject and fluid. It is '' where the table gives none, or several."""
-    keys = ["subject", "fluid"]
-    groups = ria.loc[ria["group"] != "", [*keys, "group"]].drop_duplicates().drop_duplicates(keys, keep=False)
-    return units[keys].merge(groups, how="left")["group"].fillna("").set_axis(units.index)
+def group_of_each(ria: pd.DataFrame, verdicts: pd.DataFrame | None) -> dict[tuple[str, str], str]:
+    """Return the group of each subject and fluid, of the parsed table and of the filter's verdicts."""
+    keys = ["subject", "fluid", "group"]
+    known = [ria[keys]]
+    if verdicts is not None:
+        columns = Columns(verdicts)
+        known.insert(0, pd.DataFrame({name: columns.text(columns.find(name)) for name in keys}))
+    return {(subject, fluid): group for subject, fluid, group in pd.concat(known).drop_duplicates().to_numpy()}
+
+
+def _one_group_each(columns: Columns, ria: pd.DataFrame) -> pd.Series:
+    """A subject's time course belongs to one group, though only some of its rows may say so."""
+    course = ["subject", "fluid"]
+    named = ria.loc[ria["group"] != "", [*course, "time_h", "group"]].drop_duplicates()
+    if (twice := named[named.duplicated([*course, "time_h"], keep=False)]).size:
+        subject = twice["subject"].iloc[0]
+        groups = listing(sorted(set(twice.loc[twice["subject"] == subject, "group"])))
+        who = f"The subject {subject!r} is" if subject else "No subjects are named, but the same times are"
+        raise InputError(
+            f"{columns.source}: {who} in the groups {groups}, whose points would be pooled. "
+            "Give each time course its own name in a column 'subject'."
+        )
+    named = named[[*course, "group"]].drop_duplicates()
+    if named.duplicated(course).any():
+        say(f"{columns.source}: where a subject's group changes with time, it was not used.")
+    return ria[course].merge(named.drop_duplicates(course, keep=False), how="left")["group"].fillna("")

@@ -7,6 +7,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from proteokin.formats.schemas import with_intervals
+from proteokin.runtime.resume import Tables
+
 Name = tuple[str, ...]
 
 
@@ -23,3 +26,34 @@ def stacked(blocks: Mapping[Name, NDArray[np.float64]], keys: Sequence[str], col
     table = labels.loc[labels.index.repeat([len(blocks[name]) for name in names])].reset_index(drop=True)
     table[list(columns)] = np.vstack([np.empty((0, len(columns))), *(blocks[name] for name in names)])
     return table
+
+
+def add_rows(tables: Tables, name: str, **columns: Any) -> None:
+    """Append rows to one of an item's tables. Single values are repeated, and absent columns are missing."""
+    length = max((len(values) for values in columns.values() if np.ndim(values)), default=1)
+    table = tables.setdefault(name, {})
+    before = len(next(iter(table.values()), []))
+    for column, values in columns.items():
+        plain = np.asarray(values).tolist()
+        table.setdefault(column, [None] * before).extend(plain if np.ndim(values) else [plain] * length)
+    for values in table.values():
+        values.extend([None] * (before + length - len(values)))
+
+
+def with_interval(name: str, three: Sequence[Any] | NDArray[np.float64]) -> dict[str, Any]:
+    """Name an estimate and the two ends of its interval."""
+    return dict(zip(with_intervals(name), three, strict=True))
+
+
+def gathered(outcomes: Sequence[Tables], name: str, columns: Sequence[str], order: Sequence[str]) -> pd.DataFrame:
+    """Join one table of all items, with exactly these columns, in order of the names in `order`."""
+    parts = [outcome[name] for outcome in outcomes if name in outcome]
+    blanks = [[None] * len(next(iter(part.values()))) for part in parts]
+    table = pd.DataFrame(
+        {
+            column: [value for part, blank in zip(parts, blanks, strict=True) for value in part.get(column, blank)]
+            for column in columns
+        }
+    )
+    empty = [column for column in columns if table[column].isna().all() and column not in order]
+    return table.astype(dict.fromkeys(empty, float)).sort_values(list(order), kind="stable", ignore_index=True)

@@ -8,12 +8,20 @@ from proteokin.formats.columns import Columns
 from proteokin.runtime.status import FAILED
 
 
-def filtered_out(verdicts: pd.DataFrame | None, by: Sequence[str]) -> dict[tuple[str, ...], str]:
-    """Return the reason for each group of observations of which the filter kept none."""
+def filtered_out(
+    verdicts: pd.DataFrame | None, by: Sequence[str], ria: pd.DataFrame, shard: str | None
+) -> dict[tuple[str, ...], str]:
+    """Return the reason for each group of observations of which the filter kept none.
+
+    A shard answers for its own proteins, and the first also for those that are in no shard.
+    """
     if verdicts is None:
         return {}
     columns = Columns(verdicts, "the filter's verdicts")
     table = pd.DataFrame({name: columns.text(columns.require(name)) for name in [*by, "status", "rule"]})
+    if shard is not None:
+        in_no_shard = (table["status"] == FAILED).groupby(table["protein"]).transform("all")
+        table = table[table["protein"].isin(ria["protein"]) | (in_no_shard & shard.startswith("1 "))]
     lost = table[(table["status"] == FAILED).groupby([table[name] for name in by]).transform("all")]
     return {
         name: f"no observation passed the filter ({', '.join(sorted(set(rules)))})"

@@ -15,6 +15,7 @@ from proteokin.formats.escaping import guard
 _MEASUREMENTS = frozenset({"area", "light", "heavy", "ria", "time_h"})
 _DIGITS = 8
 _ROWS_AT_ONCE = 100_000
+_NUMERAL = re.compile(r"[+-]?[\d.,]+([eE][+-]?\d+)?")
 _NEEDS_QUOTES = re.compile(r'[\t\r\n"]')
 
 
@@ -33,6 +34,12 @@ def write_tables(result: Any, folder: Path) -> None:
         table = getattr(result, field.name)
         if isinstance(table, pd.DataFrame):
             write_table(table, folder / f"{field.name}.tsv")
+
+
+def write_cells(table: pd.DataFrame, path: Path) -> None:
+    """Write a table from `read_table` again. Its numbers are text too, and a minus sign makes no formula of them."""
+    guarded = table.map(lambda cell: guard(cell) if isinstance(cell, str) and not _NUMERAL.fullmatch(cell) else cell)
+    guarded.to_csv(path, sep="\t", index=False, lineterminator="\n")
 
 
 def _cells(column: pd.Series) -> list[str]:

@@ -44,6 +44,14 @@ def fit_without_outliers(series: Series, model: Model, settings: LabellingSettin
     return ScreenedFit(series, fit, outlier, scattered=False)
 
 
+def fit_rising_curve(series: Series, model: Model, settings: LabellingSettings) -> ScreenedFit:
+    """As `fit_without_outliers`, but also raise Unfit if there is no label to be seen."""
+    screened = fit_without_outliers(series, model, settings)
+    if screened.fit.amplitudes[0] == 0 or screened.fit.total_squares < 1e3 * screened.fit.least_variance:
+        raise Unfit("the RIAs do not rise with the tracer")
+    return screened
+
+
 def at_points(series: Series, fit: Fit) -> tuple[Array, Array, Array]:
     """Return the amplitude, beta / lambda and the shift at each point of a series that includes the fit's own.
 

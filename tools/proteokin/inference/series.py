@@ -26,6 +26,21 @@ class Series:
     def __len__(self) -> int:
         return len(self.row)
 
+    def __bytes__(self) -> bytes:
+        """Everything that a fit depends on, and nothing about the rest of the table."""
+        if not len(self):
+            return b""
+        values = [
+            self.row - self.row[0],
+            self.time_h,
+            self.ria,
+            self.weight,
+            self.observation,
+            self.label_sites,
+            self.flagged,
+        ]
+        return np.array(values, dtype=float).tobytes()
+
     def take(self, chosen: Mask | Indices) -> "Series":
         return Series(*(getattr(self, name)[chosen] for name in self.__dataclass_fields__))
 

@@ -34,3 +34,13 @@ class PoolingSettings(KineticSettings):
         "aligned: all are laid on the strongest and pooled, as published.",
     )
     shift_sd: float = setting(0.045, "Prior standard deviation of the vertical shift of the RIAs.", above=0)
+
+
+@dataclass(frozen=True, kw_only=True)
+class SamplerSettings(Settings):
+    chains: int = setting(4, "Markov chains for each fit.", at_least=2, at_most=64)
+    tune: int = setting(300, "Warm-up steps of each chain.", at_least=10, at_most=100_000)
+    draws: int = setting(750, "Draws kept from each chain.", at_least=10, at_most=100_000)
+    retries: int = setting(
+        2, "How often a poor fit is sampled again, longer and more carefully.", at_least=0, at_most=5
+    )

@@ -8,6 +8,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
+from proteokin.runtime.caches import offer_scratch_space
 from proteokin.runtime.errors import InputError, RunError
 from proteokin.runtime.progress import collected_notes
 from proteokin.runtime.provenance import PROVENANCE, read_provenance, write_provenance
@@ -15,7 +16,10 @@ from proteokin.runtime.provenance import PROVENANCE, read_provenance, write_prov
 
 @contextmanager
 def output_folder(out: Path, tool: str, settings: Mapping[str, Any], inputs: Iterable[Path | None]) -> Iterator[Path]:
-    """Yield a scratch folder. If the block succeeds, its files and their provenance move into `out`."""
+    """Yield a scratch folder. If the block succeeds, its files and their provenance move into `out`.
+
+    `settings` is read at the end, so the block may add to it.
+    """
     sources = [path for path in inputs if path is not None]
     earlier_tool = read_provenance(out).get("tool", tool)
     if earlier_tool != tool:
@@ -30,11 +34,14 @@ def output_folder(out: Path, tool: str, settings: Mapping[str, Any], inputs: Ite
         scratch = Path(tempfile.mkdtemp(prefix=".unfinished-", dir=out))
     except OSError as error:
         raise InputError(f"Cannot write to {out}: {error.strerror}. Choose another --out.") from None
+    offer_scratch_space(out)
     try:
         with collected_notes() as notes:
             yield scratch
         write_provenance(scratch, tool, settings, sources, notes)
         _publish(scratch, out, sources)
+        for abandoned in out.glob(".unfinished-*"):  # by runs that were killed outright
+            shutil.rmtree(abandoned, ignore_errors=True)
     except OSError as error:
         raise RunError(f"Could not write the results to {out}: {error.strerror or error}.") from None
     finally:

@@ -26,8 +26,11 @@ def failure(reason: object) -> dict[str, str]:
     return {"status": FAILED, "reason": str(reason)}
 
 
-def summarise(statuses: Iterable[str], reasons: Iterable[str], noun: str, remedy: str = "") -> None:
-    """Say how many items were ok and why the others were not. If all of them failed, that is an error."""
+def summarise(
+    statuses: Iterable[str], reasons: Iterable[str], noun: str, remedy: str = "", partial: bool = False
+) -> None:
+    """Say how many items were ok and why the others were not. If all of them failed, that is an error,
+    unless they are a `partial` set, one shard of many."""
     verdicts = list(zip(statuses, reasons, strict=True))
     totals = Counter(status for status, _ in verdicts)
     causes = Counter(
@@ -37,7 +40,7 @@ def summarise(statuses: Iterable[str], reasons: Iterable[str], noun: str, remedy
         for cause in re.sub(r" \([^()]*\)", "", reason).split(_SEPARATOR)
     )
     lines = [f"  {count:,} {status}: {cause}" for (status, cause), count in causes.most_common(_MOST_REASONS)]
-    if totals[FAILED] == len(verdicts):
+    if totals[FAILED] == len(verdicts) and not partial:
         raise InputError("\n".join([f"Nothing usable among {count_of(len(verdicts), noun)}:", *lines, remedy]).strip())
     headline = (
         f"{count_of(len(verdicts), noun)}: "

@@ -1,0 +1,1 @@
+"""Turnover in a cohort: typical values, their spread, and differences between groups."""

@@ -1,0 +1,24 @@
+"""Settings of `fit-population`."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from proteokin.inference.settings import PoolingSettings, SamplerSettings
+from proteokin.runtime.settings import setting
+
+
+@dataclass(frozen=True, kw_only=True)
+class PopulationSettings(SamplerSettings, PoolingSettings):
+    prior: Literal["weak", "vague", "informative"] = setting(
+        "weak", "weak lets the data set the spread between subjects. vague and informative are the published priors."
+    )
+    reference_group: str | None = setting(
+        None, "The group that the others are compared with. [default: one named like a control, else the first]"
+    )
+    heavy_tails: bool = setting(False, "Allow for an extreme subject: flag it, and describe the others.")
+    noise_level: Literal["auto", "own", "shared"] = setting(
+        "auto",
+        "Whether each subject has its own noise level, or all share one as published. auto: own with --prior weak.",
+    )
+    min_subjects: int = setting(2, "Subjects that a protein needs in a group.", at_least=2)
+    save_draws: bool = setting(False, "Write the posterior draws to draws.nc, which ArviZ opens.")

@@ -1,0 +1,111 @@
+"""Compile a PyMC model once, sample it with nutpie for one data set after another, and judge the chains."""
+
+import warnings
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from proteokin.inference.settings import SamplerSettings
+from proteokin.models.arrays import Array
+from proteokin.runtime.caches import prepare_caches, share_caches
+from proteokin.runtime.progress import announce
+from proteokin.runtime.status import Unfit
+
+DIAGNOSTICS = ["ess", "ess_tail", "r_hat", "mcse_over_sd", "divergences", "attempts"]
+MAX_R_HAT, MIN_ESS = 1.01, 400
+
+
+@dataclass(frozen=True)
+class Chains:
+    draws: Array  # [chain, draw, parameter]
+    diagnostics: dict[str, float]
+
+    @property
+    def pooled(self) -> Array:
+        """[parameter, draw]"""
+        return self.draws.reshape(-1, self.draws.shape[2]).T
+
+    @property
+    def warnings(self) -> list[str]:
+        found = self.diagnostics
+        if found["r_hat"] <= MAX_R_HAT and min(found["ess"], found["ess_tail"]) >= MIN_ESS and not found["divergences"]:
+            return []
+        return [
+            f"the sampling stayed poor, so the intervals are not to be trusted (R-hat {found['r_hat']:.3f}, "
+            f"ESS {min(found['ess'], found['ess_tail']):.0f}, {found['divergences']:.0f} divergences)"
+        ]
+
+
+def compile_model(name: str, build: Callable[[], Any]) -> Any:
+    """Compile the PyMC model that `build` imports and returns. It must have a vector named 'parameters'."""
+    announce("Compiling the model. This is done once, whatever the number of proteins.")
+    prepare_caches(name)
+    with warnings.catch_warnings(action="ignore"):  # ArviZ announces its next version, and PyTensor misses BLAS
+        import nutpie
+
+        # The dimensions of the data stay free, so that one compiled model serves every protein.
+        compiled = nutpie.compile_pymc_model(build(), freeze_model=False, var_names=["parameters"])
+        compiled.initial_point_func(0)
+    share_caches()
+    return compiled
+
+
+def sample(
+    compiled: Any,
+    data: Mapping[str, Any],
+    settings: SamplerSettings,
+    random: np.random.Generator,
+    target_accept: float,
+    **options: Any,
+) -> Chains:
+    """Sample, and while the chains are poor, sample again for longer and with smaller steps."""
+    import nutpie
+
+    loaded, chains = compiled.with_data(**data), None
+    for attempt in range(settings.retries + 1):
+        try:
+            # Not blocking: a blocking call swallows Ctrl-C, and returns the short chains as if they were whole.
+            trace = nutpie.sample(
+                loaded,
+                draws=settings.draws * 2**attempt,
+                tune=settings.tune * 2**attempt,
+                chains=settings.chains,
+                target_accept=1 - (1 - target_accept) / 4**attempt,
+                seed=int(random.integers(2**32)),
+                cores=1,
+                progress_bar=False,
+                save_warmup=False,
+                blocking=False,
+                **options,
+            ).wait()
+        except RuntimeError:  # no valid starting point
+            continue
+        draws = trace.posterior["parameters"].to_numpy()
+        counts = {"divergences": int(trace.sample_stats["diverging"].sum()), "attempts": attempt + 1}
+        chains = Chains(draws, diagnose(draws) | counts)
+        if not chains.warnings:
+            break
+    if chains is None:
+        raise Unfit("the sampler could not start")
+    return chains
+
+
+def diagnose(draws: Array) -> dict[str, float]:
+    """Return the worst value of each diagnostic over the parameters (Vehtari et al. 2021)."""
+    import arviz
+
+    each = list(np.moveaxis(draws, 2, 0))
+    with np.errstate(all="ignore"):  # a chain that never moved has no variance
+        return {
+            "ess": float(np.min([arviz.ess(values, method="bulk") for values in each])),
+            "ess_tail": float(np.min([arviz.ess(values, method="tail") for values in each])),
+            "r_hat": float(np.max([arviz.rhat(values) for values in each])),
+            "mcse_over_sd": float(np.min([arviz.ess(values, method="mean") for values in each]) ** -0.5),
+        }
+
+
+def summary(draws: Array) -> Array:
+    """Return the median and the 95 % interval over the last axis."""
+    return np.asarray(np.quantile(draws, [0.5, 0.025, 0.975], axis=-1))

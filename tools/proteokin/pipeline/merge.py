@@ -1,0 +1,110 @@
+"""`proteokin merge`: join the results of shards into what one run would have written."""
+
+import csv
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import click
+import numpy as np
+import pandas as pd
+
+from proteokin.formats.draws import DRAWS, merge_draws
+from proteokin.formats.escaping import unguard
+from proteokin.inference.comparison import q_values
+from proteokin.runtime.errors import InputError, listing
+from proteokin.runtime.options import tool_options
+from proteokin.runtime.output import output_folder
+from proteokin.runtime.progress import say
+from proteokin.runtime.provenance import PROVENANCE, read_provenance
+from proteokin.runtime.settings import Settings, option_name
+from proteokin.runtime.status import summarise
+
+# The tools whose results can be merged, each with the table of its verdicts and what a row there is.
+_VERDICTS = {
+    "fit-individual": ("individual.tsv", "row"),
+    "fit-population": ("population.tsv", "population fit"),
+}
+_MAY_DIFFER = {"threads", "shard"}
+
+
+@click.command("merge")
+@click.argument(
+    "folders", metavar="DIR...", nargs=-1, required=True, type=click.Path(exists=True, file_okay=False, path_type=Path)
+)
+@tool_options(Settings)
+def command(folders: Sequence[Path], out: Path, **_: Any) -> None:
+    """Join one tool's output folders for the shards of split. The q-values are computed anew over all proteins."""
+    records = [_record(folder) for folder in folders]
+    _check_alike(folders, records)
+    tool, names = records[0]["tool"], records[0]["outputs"]
+    settings = {name: value for name, value in records[0]["settings"].items() if name != "shard"}
+    with output_folder(out, tool, settings, [folder / name for folder in folders for name in names]) as merged:
+        for note in records[0]["notes"]:
+            if " failed." not in note and all(note in record["notes"] for record in records):
+                say(note)
+        for name in names:
+            if name == DRAWS:
+                merge_draws([folder / name for folder in folders], merged / name)
+                continue
+            table = _merged_table([folder / name for folder in folders])
+            if name == _VERDICTS[tool][0]:
+                summarise(table["status"], table["reason"], _VERDICTS[tool][1])
+            table.to_csv(merged / name, sep="\t", index=False, lineterminator="\n", quoting=csv.QUOTE_MINIMAL)
+
+
+def _record(folder: Path) -> dict[str, Any]:
+    record = read_provenance(folder)
+    if not record:
+        raise InputError(f"{folder} has no {PROVENANCE}, so it holds no finished result. Run that shard again.")
+    if record["tool"] not in _VERDICTS:
+        raise InputError(
+            f"{folder} holds results of {record['tool']}, which needs all proteins at once. "
+            f"Run it before split. merge takes the results of {', '.join(_VERDICTS)}."
+        )
+    if lost := [name for name in record["outputs"] if not (folder / name).is_file() or Path(name).name != name]:
+        raise InputError(f"{folder} has lost {listing(lost)}. Run that shard again.")
+    return record
+
+
+def _check_alike(folders: Sequence[Path], records: Sequence[dict[str, Any]]) -> None:
+    def described(record: dict[str, Any]) -> dict[str, Any]:
+        options = {option_name(name): value for name, value in record["settings"].items() if name not in _MAY_DIFFER}
+        return {"the tool": record["tool"], "the version": record["version"], **options}
+
+    first = described(records[0])
+    for folder, record in zip(folders, records, strict=True):
+        for name, value in described(record).items():
+            if value != first.get(name):
+                raise InputError(
+                    f"{folders[0]} and {folder} differ in {name} ({first.get(name)!r} and {value!r}). "
+                    "Run every shard in the same way."
+                )
+    marks = [record["settings"].get("shard") for record in records]
+    if all(marks):
+        count = marks[0].split()[-1]
+        expected = [f"{number} of {count}" for number in range(1, int(count) + 1)]
+        if sorted(marks) != sorted(expected):
+            absent = [mark for mark in expected if mark not in marks]
+            problem = (
+                f"Shard {listing(absent)} is missing" if absent else "A shard is given twice, or is of another split"
+            )
+            raise InputError(f"{problem}. Give merge each shard's folder once.")
+
+
+def _merged_table(paths: Sequence[Path]) -> pd.DataFrame:
+    """Cells stay text as they were written, so that merging changes no digit."""
+    parts = [pd.read_csv(path, sep="\t", dtype=str, na_filter=False) for path in paths]
+    owners = pd.concat([part["protein"].drop_duplicates() for part in parts])
+    if owners.duplicated().any():
+        raise InputError(
+            f"The protein {owners[owners.duplicated()].iloc[0]!r} is in more than one {paths[0].name}. "
+            "Merge the results of shards from one split."
+        )
+    table = pd.concat(parts).sort_values("protein", key=lambda names: names.map(unguard), kind="stable")
+    if "reference" in table and table["reference"].nunique() > 1:
+        raise InputError("The shards chose different reference groups. Run them with --reference-group.")
+    if "q_value" in table:
+        adjusted = q_values(np.array([float(cell or "nan") for cell in table["p_value"]]))
+        table["q_value"] = ["" if np.isnan(q) else f"{q:.8g}" for q in adjusted]
+    return table
