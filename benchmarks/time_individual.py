@@ -5,7 +5,7 @@ from pathlib import Path
 
 import proteokin
 from benchmarks.figures import publish
-from benchmarks.timing import cost_of, seconds_of
+from benchmarks.timing import cost_of, scaling_row, seconds_of
 from tests.rscript import rscript
 
 PROTEOME = 5400  # proteins, which give 25,000 observations
@@ -48,20 +48,12 @@ def proteome(folder, proteins):
 
 
 def main():
-    against_r()
-    with tempfile.TemporaryDirectory() as folder:
-        usual, large = (proteome(Path(folder), size * PROTEOME) for size in (1, 10))
-    rows = [
-        {
-            "tool": tool,
-            "25,000 observations": usual[tool],
-            "250,000": large[tool],
-            "ratio of times": f"{large[tool].seconds / usual[tool].seconds:.1f}",
-        }
-        for tool in usual
-    ]
-    publish("proteome", rows)
     publish("start-up", [{"`proteokin --help`": f"{min(cost_of('--help').seconds for _ in range(5)):.2f} s"}])
+    with tempfile.TemporaryDirectory() as folder:
+        usual = proteome(Path(folder), PROTEOME)
+        against_r()
+        large = proteome(Path(folder), 10 * PROTEOME)
+    publish("proteome", [scaling_row(tool, usual[tool], large[tool]) for tool in usual])
 
 
 if __name__ == "__main__":

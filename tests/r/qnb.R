@@ -12,7 +12,10 @@ beta_at <- function(times, lambda, k_c) {
 
 fit <- function(d, start) {
   weight <- sqrt(d$heavy) / mean(sqrt(d$heavy))
-  squares <- function(p) sum(weight * (d$ria - beta_at(d$time_h, exp(p[1]), exp(p[2])) + p[3])^2)
+  squares <- function(p) {
+    if (max(abs(p[1:2])) > 10) return(1e10)  # a wild trial step, on which the solver would give up
+    sum(weight * (d$ria - beta_at(d$time_h, exp(p[1]), exp(p[2])) + p[3])^2)
+  }
   optim(start, squares, method = "BFGS", control = list(parscale = c(1, 1, 0.01), fnscale = 0.01))$par
 }
 

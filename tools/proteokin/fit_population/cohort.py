@@ -34,7 +34,7 @@ def fit_cohort(
     own = np.array([[np.log(one.fit.amplitudes[0] / one.amplitude_ratio), one.fit.log_k] for one in subjects])
     data = hierarchy.model_data([one.evidence for one in subjects], hierarchy.prior_of_mu(settings.prior, priors, own))
     compiled = hierarchy.compiled_model(settings.prior != "weak", settings.heavy_tails)
-    chains = sample(compiled, data, settings, random, target_accept=0.85)
+    chains = sample(compiled, data, settings, random, target_accept=0.9)
     parameters = chains.pooled
     typical = summary(parameters)
 

@@ -7,19 +7,19 @@ from typing import Any
 import numpy as np
 
 from proteokin.fit_population.evidence import Evidence
+from proteokin.inference.compiled import CompiledModel, compile_model
 from proteokin.inference.priors import Normal, Priors
-from proteokin.inference.sampling import compile_model
 from proteokin.models.arrays import Array, Indices, Mask
 
 WISHART_SCALE, WISHART_DEGREES = 0.175, 2
 VAGUE_SD = 100.0
-HALF_NORMAL_SD = 0.5
+HALF_NORMAL_SD, LKJ_SHAPE = 0.5, 2
 # With heavy tails, a subject is an extreme one with this probability, and then has this much more scatter.
 EXTREME_SHARE, EXTREME_SD = 0.05, 1.5
 
 
 @cache
-def compiled_model(wishart: bool, heavy_tails: bool) -> Any:
+def compiled_model(wishart: bool, heavy_tails: bool) -> CompiledModel:
     name = "population" + "-wishart" * wishart + "-heavy" * heavy_tails
     return compile_model(name, partial(_build, wishart, heavy_tails))
 
@@ -29,22 +29,27 @@ def _build(wishart: bool, heavy_tails: bool) -> Any:
     import pytensor.tensor as pt
 
     with pm.Model() as model:
-        # [subject, cell]: the weight, the means of ln lambda and ln k_c, and the covariance's three entries.
-        weight, cell_l, cell_k, cell_ll, cell_lk, cell_kk = (pm.Data(f"cells_{n}", np.ones((2, 2))) for n in range(6))
+        # Each [subject, cell]: the weight, the means of ln lambda and ln k_c, and the covariance's three entries.
+        table = pm.Data("table", np.ones((6, 2, 2)))
+        weight, cell_l, cell_k, cell_ll, cell_lk, cell_kk = (table[n] for n in range(6))
         constants = pm.Data("constants", np.ones(12))
         start_l, start_k, own_ll, own_lk, own_kk, spread_l, spread_k, root_n = (constants[n] for n in range(8))
         prior_l, prior_k, prior_sd_l, prior_sd_k = (constants[n] for n in range(8, 12))
-        free = pm.Flat("free", shape=5)
+        free = pm.Flat("free", shape=(5,))
 
-        sd_l, sd_k, correlation = spread_l * pt.exp(free[2]), spread_k * pt.exp(free[3]), pt.tanh(free[4])
+        # The half-normal falls too steeply on the scale of ln SD, so there the SD is linear for large values.
+        grow = pt.exp if wishart else pt.softplus
+        log_slopes = free[2] + free[3] if wishart else -pt.softplus(-free[2]) - pt.softplus(-free[3])
+        sd_l, sd_k, correlation = spread_l * grow(free[2]), spread_k * grow(free[3]), pt.tanh(free[4])
         omega_ll, omega_lk, omega_kk = sd_l**2, correlation * sd_l * sd_k, sd_k**2
-        log_sds, log_apart = free[2] + free[3], -2 * pt.log(pt.cosh(free[4]))  # the latter is ln(1 - correlation²)
-        if wishart:
-            # The inverse Wishart density, with the Jacobian of (ln SD, ln SD, artanh correlation).
+        log_apart = -2 * pt.log(pt.cosh(free[4]))  # ln(1 - correlation²)
+        pm.Potential("jacobian", log_slopes + log_apart)
+        if wishart:  # the inverse Wishart, as a density of the SDs and the correlation
             trace = WISHART_SCALE * (1 / omega_ll + 1 / omega_kk) * pt.exp(-log_apart)
-            pm.Potential("omega", -WISHART_DEGREES * log_sds - (WISHART_DEGREES + 1) / 2 * log_apart - trace / 2)
+            log_scale = (WISHART_DEGREES + 1) * pt.log(sd_l * sd_k) + (WISHART_DEGREES + 3) / 2 * log_apart
+            pm.Potential("omega", -log_scale - trace / 2)
         else:
-            pm.Potential("omega", log_sds + log_apart - (omega_ll + omega_kk) / (2 * HALF_NORMAL_SD**2))
+            pm.Potential("omega", (LKJ_SHAPE - 1) * log_apart - (omega_ll + omega_kk) / (2 * HALF_NORMAL_SD**2))
 
         # mu moves in units of its own rough standard error, which shrinks and grows with Omega.
         scale_k = pt.sqrt(omega_kk + own_kk)
@@ -69,7 +74,7 @@ def _build(wishart: bool, heavy_tails: bool) -> Any:
     return model
 
 
-def model_data(subjects: Sequence[Evidence], priors: Priors) -> dict[str, Array]:
+def model_data(subjects: Sequence[Evidence], priors: Priors) -> tuple[Array, Array]:
     cells = np.zeros((6, len(subjects), max(len(subject.weight) for subject in subjects)))
     cells[[3, 5]] = 1.0  # padding has no weight, but must be a valid distribution
     for row, subject in enumerate(subjects):
@@ -85,7 +90,7 @@ def model_data(subjects: Sequence[Evidence], priors: Priors) -> dict[str, Array]
         *[*start, own[0, 0], own[0, 1], own[1, 1], *spread, np.sqrt(len(subjects))],
         *[priors.log_lambda.mean, priors.log_k.mean, priors.log_lambda.sd, priors.log_k.sd],
     ]
-    return {f"cells_{n}": cells[n] for n in range(6)} | {"constants": np.array(constants)}
+    return cells, np.array(constants)
 
 
 def prior_of_mu(kind: str, usual: Priors, own_estimates: Array) -> Priors:

@@ -1,16 +1,13 @@
-"""Compile a PyMC model once, sample it with nutpie for one data set after another, and judge the chains."""
+"""Sample a compiled model with nutpie, and judge the chains."""
 
-import warnings
-from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from proteokin.inference.compiled import CompiledModel
 from proteokin.inference.settings import SamplerSettings
 from proteokin.models.arrays import Array
-from proteokin.runtime.caches import prepare_caches, share_caches
-from proteokin.runtime.progress import announce
 from proteokin.runtime.status import Unfit
 
 DIAGNOSTICS = ["ess", "ess_tail", "r_hat", "mcse_over_sd", "divergences", "attempts"]
@@ -38,23 +35,9 @@ class Chains:
         ]
 
 
-def compile_model(name: str, build: Callable[[], Any]) -> Any:
-    """Compile the PyMC model that `build` imports and returns. It must have a vector named 'parameters'."""
-    announce("Compiling the model. This is done once, whatever the number of proteins.")
-    prepare_caches(name)
-    with warnings.catch_warnings(action="ignore"):  # ArviZ announces its next version, and PyTensor misses BLAS
-        import nutpie
-
-        # The dimensions of the data stay free, so that one compiled model serves every protein.
-        compiled = nutpie.compile_pymc_model(build(), freeze_model=False, var_names=["parameters"])
-        compiled.initial_point_func(0)
-    share_caches()
-    return compiled
-
-
 def sample(
-    compiled: Any,
-    data: Mapping[str, Any],
+    compiled: CompiledModel,
+    data: tuple[Array, Array],
     settings: SamplerSettings,
     random: np.random.Generator,
     target_accept: float,
@@ -63,7 +46,7 @@ def sample(
     """Sample, and while the chains are poor, sample again for longer and with smaller steps."""
     import nutpie
 
-    loaded, chains = compiled.with_data(**data), None
+    loaded, chains = compiled.with_data(*data), None
     for attempt in range(settings.retries + 1):
         try:
             # Not blocking: a blocking call swallows Ctrl-C, and returns the short chains as if they were whole.
@@ -82,7 +65,7 @@ def sample(
             ).wait()
         except RuntimeError:  # no valid starting point
             continue
-        draws = trace.posterior["parameters"].to_numpy()
+        draws = compiled.parameters(trace.posterior["free"].to_numpy(), *data)
         counts = {"divergences": int(trace.sample_stats["diverging"].sum()), "attempts": attempt + 1}
         chains = Chains(draws, diagnose(draws) | counts)
         if not chains.warnings:
