@@ -16,7 +16,9 @@ class Cost:
     gigabytes: float
 
     def __add__(self, other):
-        return Cost(self.seconds + other.seconds, self.cpu_seconds + other.cpu_seconds, max(self.gigabytes, other.gigabytes))
+        return Cost(
+            self.seconds + other.seconds, self.cpu_seconds + other.cpu_seconds, max(self.gigabytes, other.gigabytes)
+        )
 
     def __str__(self):
         return f"{self.seconds:.3g} s, {self.gigabytes:.2f} GB"

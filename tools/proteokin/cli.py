@@ -17,6 +17,7 @@ COMMANDS = {
     "filter": ("filter.command:command", "Keep the peptides that can carry a turnover fit."),
     "fit-individual": ("fit_individual.command:command", "Fit turnover for each protein in each subject."),
     "fit-population": ("fit_population.command:command", "Fit a cohort's turnover, and compare groups."),
+    "fit-multifluid": ("fit_multifluid.command:command", "Fit plasma and CSF together, with the hidden CNS."),
     "simulate": ("simulate.command:command", "Make example inputs with a known truth."),
     "split": ("pipeline.split:command", "Share a table's proteins out into shards."),
     "merge": ("pipeline.merge:command", "Join the results of shards."),

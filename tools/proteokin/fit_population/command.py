@@ -1,6 +1,6 @@
 """`proteokin fit-population`."""
 
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -51,6 +51,6 @@ def execute(
             verdicts=read_optional(verdicts),
             checkpoints=checkpoints,
         )
-        write_tables(replace(result, draws=None), folder)
+        write_tables(result, folder, omit=["draws"])
         if result.draws is not None:
             write_draws(result.draws, folder / DRAWS)

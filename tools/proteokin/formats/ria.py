@@ -1,5 +1,7 @@
 """ria.tsv, or a user's own table of relative isotope abundances."""
 
+from collections.abc import Collection
+
 import numpy as np
 import pandas as pd
 
@@ -94,3 +96,9 @@ def _one_group_each(columns: Columns, ria: pd.DataFrame) -> pd.Series:
     if named.duplicated(course).any():
         say(f"{columns.source}: where a subject's group changes with time, it was not used.")
     return ria[course].merge(named.drop_duplicates(course, keep=False), how="left")["group"].fillna("")
+
+
+def fluid_named(name: str, fluids: Collection[str]) -> str | None:
+    """Return the table's own spelling of a fluid. SDRF's terms count for 'plasma' and 'csf'."""
+    spellings = {name.casefold(), {"plasma": "blood plasma", "csf": "cerebrospinal fluid"}.get(name.casefold())}
+    return name if name in fluids else next((fluid for fluid in sorted(fluids) if fluid.casefold() in spellings), None)

@@ -1,7 +1,7 @@
 """The one table writer."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import fields
 from pathlib import Path
 from typing import Any
@@ -28,11 +28,11 @@ def write_table(table: pd.DataFrame, path: str | Path) -> None:
             stream.write("\n".join(map("\t".join, zip(*cells, strict=True))) + "\n")
 
 
-def write_tables(result: Any, folder: Path) -> None:
+def write_tables(result: Any, folder: Path, omit: Collection[str] = ()) -> None:
     """Write each table of a result dataclass to a file named after its field."""
     for field in fields(result):
         table = getattr(result, field.name)
-        if isinstance(table, pd.DataFrame):
+        if isinstance(table, pd.DataFrame) and field.name not in omit:
             write_table(table, folder / f"{field.name}.tsv")
 
 

@@ -73,7 +73,7 @@ def compile_model(name: str, build: Callable[[], Any]) -> CompiledModel:
 
         callbacks = _callbacks(compiled([log_density, pytensor.grad(log_density, free)]))
         result = CompiledModel(size, *callbacks, compiled(model.replace_rvs_by_values([model["parameters"]])))
-    share_caches()
+    share_caches(name)
     return result
 
 

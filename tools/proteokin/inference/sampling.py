@@ -1,7 +1,7 @@
 """Sample a compiled model with nutpie, and judge the chains."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -41,9 +41,12 @@ def sample(
     settings: SamplerSettings,
     random: np.random.Generator,
     target_accept: float,
-    **options: Any,
+    judged: Sequence[int] | slice = slice(None),
 ) -> Chains:
-    """Sample, and while the chains are poor, sample again for longer and with smaller steps."""
+    """Sample, and while the chains are poor, sample again for longer and with smaller steps.
+
+    The diagnostics concern the `judged` parameters.
+    """
     import nutpie
 
     loaded, chains = compiled.with_data(*data), None
@@ -61,13 +64,12 @@ def sample(
                 progress_bar=False,
                 save_warmup=False,
                 blocking=False,
-                **options,
             ).wait()
         except RuntimeError:  # no valid starting point
             continue
         draws = compiled.parameters(trace.posterior["free"].to_numpy(), *data)
         counts = {"divergences": int(trace.sample_stats["diverging"].sum()), "attempts": attempt + 1}
-        chains = Chains(draws, diagnose(draws) | counts)
+        chains = Chains(draws, diagnose(draws[..., judged]) | counts)
         if not chains.warnings:
             break
     if chains is None:

@@ -24,6 +24,7 @@ from proteokin.runtime.status import summarise
 _VERDICTS = {
     "fit-individual": ("individual.tsv", "row"),
     "fit-population": ("population.tsv", "population fit"),
+    "fit-multifluid": ("multifluid.tsv", "plasma and CSF fit"),
 }
 _MAY_DIFFER = {"threads", "shard"}
 

@@ -10,15 +10,21 @@ from proteokin.filter import command as filter_command
 from proteokin.filter.settings import FilterSettings
 from proteokin.fit_individual import command as individual_command
 from proteokin.fit_individual.settings import IndividualSettings
-from proteokin.formats.reading import read_head
+from proteokin.fit_multifluid import command as multifluid_command
+from proteokin.fit_multifluid.settings import MultifluidSettings
+from proteokin.fit_population import command as population_command
+from proteokin.fit_population.settings import PopulationSettings
+from proteokin.formats.reading import read_head, read_table
 from proteokin.formats.ria import is_ria_table
 from proteokin.ingest import command as ingest_command
 from proteokin.ingest.settings import IngestSettings
+from proteokin.pipeline.stages import TurnoverStages, has_cohort, has_paired_fluids
 from proteokin.runtime.environment import usable_cores
 from proteokin.runtime.errors import InputError
 from proteokin.runtime.options import INPUT_FILE, prior_from_option, samples_option, settings_from, tool_options
 from proteokin.runtime.output import output_folder
 from proteokin.runtime.progress import announce
+from proteokin.runtime.resume import checkpoint_folder
 
 _inputs = click.argument("inputs", metavar="INPUT...", nargs=-1, required=True, type=INPUT_FILE)
 
@@ -32,14 +38,24 @@ def command() -> None:
 @_inputs
 @samples_option
 @prior_from_option
-@tool_options(IngestSettings, FilterSettings, IndividualSettings, threads=usable_cores())
+@tool_options(
+    IngestSettings, FilterSettings, IndividualSettings, PopulationSettings, MultifluidSettings, TurnoverStages,
+    threads=usable_cores(),
+)  # fmt: skip
 def turnover(inputs: Sequence[Path], samples: Path | None, prior_from: Path | None, out: Path, **options: Any) -> None:
-    """From Skyline reports, or from one table of RIAs, to turnover rates."""
+    """From Skyline reports, or from one table of RIAs, to turnover rates.
+
+    It fits a population if there are enough subjects, and the compartments if there are both plasma and CSF.
+    """
     ingest, filtering = settings_from(IngestSettings, options), settings_from(FilterSettings, options)
-    individual = settings_from(IndividualSettings, options)
+    individual, population = settings_from(IndividualSettings, options), settings_from(PopulationSettings, options)
+    multifluid, stages = settings_from(MultifluidSettings, options), settings_from(TurnoverStages, options)
     if ingest.heavy != "tracer":
         raise InputError("Turnover needs a tracer. Leave out --heavy standard.")
-    with output_folder(out, "run turnover", options, [*inputs, samples, prior_from]) as folder:
+    with (
+        checkpoint_folder(out) as checkpoints,
+        output_folder(out, "run turnover", options, [*inputs, samples, prior_from]) as folder,
+    ):
         if len(inputs) == 1 and samples is None and is_ria_table(read_head(inputs[0])):
             ria = inputs[0]
         else:
@@ -48,7 +64,13 @@ def turnover(inputs: Sequence[Path], samples: Path | None, prior_from: Path | No
         filter_command.execute(ria, _stage(folder, "filter"), filtering)
         ria, verdicts = folder / "filter" / "ria.tsv", folder / "filter" / "observations.tsv"
         individual_command.execute(ria, _stage(folder, "fit-individual"), individual, prior_from, verdicts)
-    announce(f"\nThe rates are in {out / 'fit-individual' / 'individual.tsv'}")
+        fitted = read_table(folder / "fit-individual" / "individual.tsv").query("status != 'failed'")
+        if stages.population and has_cohort(fitted, population):
+            stage = _stage(folder, "fit-population")
+            population_command.execute(ria, stage, population, prior_from, verdicts, checkpoints)
+        if stages.multifluid and has_paired_fluids(fitted, multifluid):
+            multifluid_command.execute(ria, _stage(folder, "fit-multifluid"), multifluid, verdicts, checkpoints)
+    announce(f"\nThe results are in {out}")
 
 
 def _stage(folder: Path, tool: str) -> Path:

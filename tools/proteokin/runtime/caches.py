@@ -19,7 +19,8 @@ from proteokin.runtime.version import VERSION
 
 _last_resorts: list[Path] = []
 _private: Path | None = None
-_shared: Path | None = None
+_shared_root: Path | None = None
+_fetched: set[str] = set()
 
 
 def offer_scratch_space(folder: Path) -> None:
@@ -28,45 +29,56 @@ def offer_scratch_space(folder: Path) -> None:
 
 
 def prepare_caches(name: str) -> None:
-    """Call before importing PyMC, numba or matplotlib. Only the first call of a process has an effect."""
-    global _private, _shared
-    if _private is not None:
-        return
-    _private, _shared = _new_folder(), _shared_folder(name)
-    atexit.register(_remove, _private, os.getpid())
-    if _shared is not None:
+    """Call before importing PyMC, numba or matplotlib. It fetches what earlier runs have left under `name`."""
+    global _private, _shared_root
+    if _private is None:
+        home = os.environ.get("XDG_CACHE_HOME") or (os.environ.get("HOME") and Path(os.environ["HOME"]) / ".cache")
+        root = os.environ.get("PROTEOKIN_CACHE") or (home and Path(home) / "proteokin")
+        _private, _shared_root = _new_folder(), Path(root) if root else None
+        atexit.register(_remove, _private, os.getpid())
+        _point_libraries_at(_private)
+    if name not in _fetched and (shared := _shared_folder(name)):
+        _fetched.add(name)
         with suppress(OSError):
-            shutil.copytree(_shared, _private, dirs_exist_ok=True, copy_function=shutil.copyfile)
+            for source in filter(Path.is_file, shared.rglob("*")):  # without their modes, which may be read-only
+                target = _private / source.relative_to(shared)
+                target.parent.mkdir(parents=True, exist_ok=True)
+                shutil.copyfile(source, target)
+
+
+def share_caches(name: str) -> None:
+    """Leave what has been compiled for later runs, unless another run already has."""
+    shared = _shared_folder(name)
+    if _private is None or shared is None:
+        return
+    with suppress(OSError):
+        if not shared.exists():
+            shared.parent.mkdir(parents=True, exist_ok=True)
+            with tempfile.TemporaryDirectory(dir=shared.parent) as staging:
+                Path(shutil.copytree(_private, Path(staging) / "cache")).rename(shared).chmod(0o755)
+
+
+def _point_libraries_at(folder: Path) -> None:
     for variable, subfolder in (
         ("XDG_CACHE_HOME", "xdg"),
         ("MPLCONFIGDIR", "matplotlib"),
         ("NUMBA_CACHE_DIR", "numba"),
     ):
-        os.environ[variable] = str(_private / subfolder)
+        os.environ[variable] = str(folder / subfolder)
+    if _shared_root is not None:  # for child processes, to whom XDG_CACHE_HOME no longer shows it
+        os.environ["PROTEOKIN_CACHE"] = str(_shared_root)
     if "pytensor" not in sys.modules:
         # Everything runs through numba, so no C++ compiler is needed. Quotes protect commas and spaces.
-        flags = f'cxx=,compiledir_format=compiled,base_compiledir="{_private / "pytensor"}"'
+        flags = f'cxx=,compiledir_format=compiled,base_compiledir="{folder / "pytensor"}"'
         os.environ["PYTENSOR_FLAGS"] = ",".join(filter(None, [os.environ.get("PYTENSOR_FLAGS"), flags]))
 
 
-def share_caches() -> None:
-    """Leave what has been compiled for later runs, unless another run already has."""
-    if _private is None or _shared is None or _shared.exists():
-        return
-    with suppress(OSError):
-        _shared.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(dir=_shared.parent) as staging:
-            Path(shutil.copytree(_private, Path(staging) / "cache")).rename(_shared)
-
-
 def _shared_folder(name: str) -> Path | None:
-    home = os.environ.get("XDG_CACHE_HOME") or (os.environ.get("HOME") and Path(os.environ["HOME"]) / ".cache")
-    root = os.environ.get("PROTEOKIN_CACHE") or (home and Path(home) / "proteokin")
     versions = [VERSION, platform.python_version()]
     for library in ("pytensor", "numba", "matplotlib"):
         with suppress(metadata.PackageNotFoundError):
             versions.append(metadata.version(library))
-    return Path(root) / "-".join([name, *versions]) if root else None
+    return _shared_root and _shared_root / "-".join([name, *versions])
 
 
 def _new_folder() -> Path:

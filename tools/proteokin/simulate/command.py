@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from proteokin.formats.writing import write_table
+from proteokin.formats.writing import write_tables
 from proteokin.runtime.options import tool_options
 from proteokin.runtime.output import output_folder
 from proteokin.runtime.progress import announce
@@ -27,6 +27,5 @@ def turnover(out: Path, **options: Any) -> None:
     with output_folder(out, "simulate turnover", asdict(settings), []) as folder:
         study = simulate_turnover(settings)
         study.report.to_csv(folder / "report.csv", index=False, na_rep="#N/A")
-        for name in ("samples", "truth", "truth_peptides"):
-            write_table(getattr(study, name), folder / f"{name}.tsv")
+        write_tables(study, folder, omit=["report"])
     announce(f"Wrote report.csv, samples.tsv and the truth to {out}")

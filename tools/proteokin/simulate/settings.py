@@ -13,6 +13,7 @@ class TurnoverSimulationSettings(Settings):
     subjects: int = setting(4, "Subjects in each group.", at_least=1)
     groups: int = setting(1, "Groups. All but the first have changed rates.", at_least=1)
     fluids: str = setting("plasma", "The fluids' names, with commas between.")
+    paired_fluids: bool = setting(False, "Plasma and CSF that exchange protein with each other and the CNS.")
     time_points: int = setting(13, "Evenly spaced samples, the first at time 0.", at_least=2)
     last_hour: float = setting(36.0, "Time of the last sample.", above=0)
     labelling_hours: float = setting(9.0, "How long the tracer is given; inf for ever.", above=0, infinite=True)

@@ -8,6 +8,7 @@ import pandas as pd
 from proteokin.models.arrays import Array
 from proteokin.runtime.errors import InputError
 from proteokin.runtime.seeds import generator
+from proteokin.simulate.fluids import paired_curves, paired_parameters
 from proteokin.simulate.labelling import two_compartments
 from proteokin.simulate.sequences import numbered, tryptic_peptide
 from proteokin.simulate.settings import TurnoverSimulationSettings
@@ -23,6 +24,7 @@ class TurnoverSimulation:
     samples: pd.DataFrame
     truth: pd.DataFrame  # for each protein, subject and fluid
     truth_peptides: pd.DataFrame
+    truth_curves: pd.DataFrame | None = None  # with paired fluids
 
 
 def simulate_turnover(settings: TurnoverSimulationSettings | None = None) -> TurnoverSimulation:
@@ -32,23 +34,45 @@ def simulate_turnover(settings: TurnoverSimulationSettings | None = None) -> Tur
     random = generator(settings.seed, "turnover")
     times = np.linspace(0, settings.last_hour, settings.time_points).round(6)
     courses = _time_courses(settings)
-    truth = _true_parameters(courses, settings, random)
+    if settings.paired_fluids:
+        truth, truth_curves, observed = _paired_truth(courses, times, settings, random)
+    else:
+        truth, truth_curves = _true_parameters(courses, settings, random), None
     peptides = _peptides(settings, random)
-    observations = peptides.merge(truth, on="protein")
-    k_c = observations["k_c_per_h"].to_numpy() * random.lognormal(0, settings.peptide_sd, len(observations))
-    enrichment = observations[["lambda"]].to_numpy() * two_compartments(
-        k_c, times - settings.delay, settings.labelling_hours
-    )
+    observations = peptides.merge(truth.assign(row=range(len(truth))), on="protein")
+    if settings.paired_fluids:
+        observations["lambda"], enrichment = observations["lambda_1"], observed[observations["row"]]
+    else:
+        k_c = observations["k_c_per_h"].to_numpy() * random.lognormal(0, settings.peptide_sd, len(observations))
+        shape = two_compartments(k_c, times - settings.delay, settings.labelling_hours)
+        enrichment = observations[["lambda"]].to_numpy() * shape
     samples = courses.merge(pd.DataFrame({"time_h": times}), how="cross")
     samples.insert(0, "run", [f"{row.subject}_{row.fluid}_{row.time_h:g}h" for row in samples.itertuples()])
     light, heavy = _areas(observations, enrichment, times, settings, random)
     report = _skyline_report(observations, samples, np.stack([light, heavy], axis=-1))
-    return TurnoverSimulation(report, samples, truth, peptides[["protein", "peptide", "label_sites", "kind"]])
+    return TurnoverSimulation(
+        report, samples, truth, peptides[["protein", "peptide", "label_sites", "kind"]], truth_curves
+    )
+
+
+def _paired_truth(
+    courses: pd.DataFrame, times: Array, settings: TurnoverSimulationSettings, random: np.random.Generator
+) -> tuple[pd.DataFrame, pd.DataFrame, Array]:
+    """Return the parameters for each protein, subject and fluid, the true curves, and each row's sampled curve."""
+    proteins = pd.DataFrame({"protein": numbered("PROT", settings.proteins)})
+    units = proteins.merge(courses[["subject", "group"]].drop_duplicates(), how="cross")
+    parameters = paired_parameters(units, settings.subject_sd, random)
+    curves = paired_curves(parameters, times - settings.delay, settings.labelling_hours)
+    grid = units[["protein", "subject"]].merge(pd.DataFrame({"time_h": times}), how="cross")
+    truth_curves = pd.concat([grid.assign(compartment=name, ria=values.ravel()) for name, values in curves.items()])
+    truth = pd.concat([parameters.assign(fluid=fluid) for fluid in ("plasma", "csf")], ignore_index=True)
+    return truth, truth_curves, np.vstack([curves["plasma"], curves["csf"]])
 
 
 def _time_courses(settings: TurnoverSimulationSettings) -> pd.DataFrame:
     groups = ["control", *(["treated"] if settings.groups == 2 else numbered("treated", settings.groups - 1))]
     fluids = list(dict.fromkeys(name.strip() for name in settings.fluids.split(",")))
+    fluids = ["plasma", "csf"] if settings.paired_fluids else fluids
     subjects = numbered("S", settings.subjects * settings.groups)
     return pd.DataFrame(
         [(name, fluid, groups[index // settings.subjects]) for index, name in enumerate(subjects) for fluid in fluids],

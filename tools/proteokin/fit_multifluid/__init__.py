@@ -1,0 +1,1 @@
+"""Plasma, CSF and the hidden CNS together."""

@@ -1,0 +1,39 @@
+"""`proteokin fit-multifluid`."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import click
+
+from proteokin.fit_multifluid.settings import MultifluidSettings
+from proteokin.fit_multifluid.tool import fit_multifluid_turnover
+from proteokin.formats.reading import read_optional, read_table
+from proteokin.formats.shards import shard_record
+from proteokin.formats.writing import write_tables
+from proteokin.runtime.options import INPUT_FILE, tool_options, verdicts_option
+from proteokin.runtime.output import output_folder
+from proteokin.runtime.resume import checkpoint_folder
+
+
+@click.command("fit-multifluid")
+@click.argument("ria", type=INPUT_FILE)
+@verdicts_option
+@tool_options(MultifluidSettings)
+def command(ria: Path, verdicts: Path | None, out: Path, **options: Any) -> None:
+    """Fit plasma and CSF together, with the CNS as a hidden compartment.
+
+    RIA is the ria.tsv of filter, or your own table with the columns protein, fluid, time_h and ria.
+    Writes multifluid.tsv, parameters.tsv, curves.tsv and points.tsv.
+    If a run is interrupted, the same command goes on from the proteins that were finished.
+    """
+    with checkpoint_folder(out) as checkpoints:
+        execute(ria, out, MultifluidSettings(**options), verdicts, checkpoints)
+
+
+def execute(ria: Path, out: Path, settings: MultifluidSettings, verdicts: Path | None, checkpoints: Path) -> None:
+    record = asdict(settings)
+    with output_folder(out, "fit-multifluid", record, [ria, verdicts]) as folder:
+        record |= shard_record(table := read_table(ria))
+        result = fit_multifluid_turnover(table, settings, verdicts=read_optional(verdicts), checkpoints=checkpoints)
+        write_tables(result, folder)

@@ -1,0 +1,142 @@
+"""Fit the chosen models to one protein in one subject, and write down what was found."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from scipy.special import fdtrc
+
+from proteokin.fit_multifluid.estimation import Problem
+from proteokin.fit_multifluid.fluids import paired_fluids
+from proteokin.fit_multifluid.posterior import Posterior, leave_one_out, posterior_of
+from proteokin.fit_multifluid.settings import MultifluidSettings
+from proteokin.formats.tables import Name, add_rows, with_interval
+from proteokin.inference.curves import band, curve_times
+from proteokin.inference.sampling import summary
+from proteokin.inference.series import Series
+from proteokin.models.arrays import Array
+from proteokin.models.compartments import COMPARTMENTS, CSF, GAMMA, MODELS, STATES, TRACER
+from proteokin.models.uniformisation import coefficients, solver
+from proteokin.runtime.resume import Tables
+from proteokin.runtime.seeds import generator
+from proteokin.runtime.status import Unfit, failure, verdict
+
+_FLUIDS = ("plasma", "csf")
+_UNINFORMED = 0.7  # posterior SD over prior SD
+_REDUNDANT = ("k_30", "k_31", "k_32", "k_12", "k_21")
+
+
+def fit_protein(item: tuple[Name, dict[str, Series] | str], settings: MultifluidSettings) -> Tables:
+    """The item is a protein and subject with its plasma and CSF points, or with the reason why it lacks them."""
+    (protein, subject), series = item
+    tables: Tables = {}
+    rows: dict[str, dict[str, Any]] = {}
+    densities: dict[str, Array] = {}
+    for model in sorted(set(settings.model)):
+        name = {"protein": protein, "subject": subject, "model": model}
+        try:
+            if isinstance(series, str):
+                raise Unfit(series)
+            fluids, warnings = paired_fluids(series, settings)
+            problem, random = Problem(MODELS[model], fluids, settings), generator(settings.seed, *name.values())
+            posterior = posterior_of(problem, random)
+        except Unfit as reason:
+            rows[model] = name | failure(reason)
+            continue
+        rows[model] = name | _describe(tables, name, problem, posterior, problem.best_fit(random), warnings)
+        if len(set(settings.model)) > 1:
+            densities[model], rows[model]["pareto_k"] = leave_one_out(problem, posterior)
+    ranked = sorted(densities, key=lambda model: -densities[model].sum())
+    for rank, entry in enumerate(ranked, start=1):
+        gaps = densities[entry] - densities[ranked[0]]
+        rows[entry] |= {"rank": rank, "elpd_loo": densities[entry].sum(), "elpd_difference": gaps.sum()}
+        rows[entry]["elpd_difference_se"] = np.sqrt(len(gaps) * gaps.var())
+    for row in rows.values():
+        add_rows(tables, "multifluid", **row)
+    return tables
+
+
+def _describe(
+    tables: Tables, name: Mapping[str, str], problem: Problem, posterior: Posterior, best: Array, warnings: list[str]
+) -> dict[str, Any]:
+    """Add the model's parameters, curves and points to the tables, and return its row of multifluid.tsv."""
+    uninformed = _add_parameters(tables, name, problem, posterior, best)
+    _add_curves(tables, name, problem, posterior)
+    row: dict[str, Any] = {}
+    warnings = [*posterior.chains.warnings, *warnings]
+    for index, (label, fluid) in enumerate(zip(_FLUIDS, problem.fluids, strict=True)):
+        residuals = fluid.ria - np.median(posterior.predicted[index], axis=0)
+        squares, (noise, spare) = fluid.weight @ residuals**2, fluid.noise
+        spread = fluid.weight @ (fluid.ria - np.average(fluid.ria, weights=fluid.weight)) ** 2
+        row[f"r_squared_{label}"] = 1 - squares / spread
+        row[f"misfit_{label}"] = misfit = np.sqrt(squares / max(fluid.free_points - 3, 1) / noise)
+        row[f"observations_{label}"] = len(fluid.alone.series.starts)
+        times = len(fluid.by_time[0])
+        lack_of_fit = (squares - fluid.by_time[3]) / max(times - 3, 1) / noise
+        if misfit > 1.2 and fdtrc(max(times - 3, 1), spare, lack_of_fit) < 0.001:
+            warnings.append(f"the model misses the {label} points (by {misfit:.2g} times their noise)")
+        ria, weight = fluid.ria + np.median(posterior.shifts[:, index]), fluid.weight / fluid.weight.mean()
+        add_rows(tables, "points", **name, compartment=label, time_h=fluid.time_h, ria=ria.round(8), weight=weight)
+    if name["model"] == "full" and (redundant := [rate for rate in _REDUNDANT if rate in uninformed]):
+        warnings.append(
+            f"the full model's rates are redundant, and some only repeat their priors ({', '.join(redundant)})"
+        )
+    if problem.model.has_cns:
+        row |= with_interval("cns_share", summary(_cns_share(problem, posterior.parameters)))
+    best_squares = [
+        part @ part + fluid.by_time[3] for part, fluid in zip(problem.residuals(best), problem.fluids, strict=True)
+    ]
+    noise_squares = [fluid.noise[0] * max(fluid.free_points - 3, 1) for fluid in problem.fluids]
+    row["misfit_least_squares"] = np.sqrt(np.max(np.divide(best_squares, noise_squares)))
+    return row | posterior.chains.diagnostics | verdict(warnings)
+
+
+def _add_parameters(
+    tables: Tables, name: Mapping[str, str], problem: Problem, posterior: Posterior, best: Array
+) -> list[str]:
+    """Return the parameters that the data did not inform."""
+    names, prior_sd = problem.model.parameters, problem.settings.shift_prior_sd
+    logs = posterior.chains.pooled[: len(names)]
+    limits = np.hstack([np.exp(summary(logs)), summary(posterior.shifts.T), summary(posterior.sigmas.T)])
+    narrowing = np.concatenate(
+        [logs.std(axis=1) / problem.prior[1], posterior.shifts.std(axis=0) / prior_sd, [np.nan] * 2]
+    )
+    best_shifts = [
+        np.average(curve - fluid.by_time[2], weights=fluid.by_time[1])
+        for curve, fluid in zip(problem.curves(best), problem.fluids, strict=True)
+    ]
+    add_rows(
+        tables,
+        "parameters",
+        **name,
+        parameter=[*names, "s_1", "s_3", "sigma_1", "sigma_3"],
+        **with_interval("estimate", limits),
+        unit=[{"k": "1/h", "t": "h"}.get(parameter[0], "") for parameter in names] + [""] * 4,
+        relative_width=(limits[2] - limits[1]) / np.abs(limits[0]),
+        sd_over_prior_sd=narrowing,
+        informed=~(narrowing > _UNINFORMED),
+        prior_median=[*np.exp(problem.prior[0]), 0, 0, np.nan, np.nan],
+        least_squares=[*np.exp(best), *best_shifts, *np.sqrt(problem.variances(best))],
+    )
+    return [parameter for parameter, ratio in zip(names, narrowing, strict=False) if ratio > _UNINFORMED]
+
+
+def _add_curves(tables: Tables, name: Mapping[str, str], problem: Problem, posterior: Posterior) -> None:
+    """The median of the curves: the curve of the mean parameters can miss the data (Giroux et al. 2024, Fig. 5)."""
+    labelling_h = problem.settings.labelling_hours
+    times = curve_times(problem.times.max(), [labelling_h])
+    states = np.array(list(map(solver(problem.model.terms, times, labelling_h), posterior.parameters)))
+    for compartment, state in COMPARTMENTS.items():
+        if compartment != "cns" or problem.model.has_cns:
+            limits = with_interval("ria", band(states[:, :, state]))
+            add_rows(tables, "curves", **name, compartment=compartment, time_h=times, **limits)
+
+
+def _cns_share(problem: Problem, parameters: Array) -> Array:
+    """Of all the label that ever reaches the CSF (the area under its curve), the share that was made in the CNS."""
+    systems = np.array([coefficients(problem.model.terms, draw.copy())[: STATES**2] for draw in parameters])
+    systems = systems.reshape(-1, STATES, STATES)
+    made = systems[:, 1:, TRACER]
+    # How much of the label made in each state passes through the CSF.
+    reach = -np.linalg.inv(systems[:, 1:, 1:])[:, CSF - 1] * made
+    return np.asarray(reach[:, GAMMA - 1] / reach.sum(axis=1))
