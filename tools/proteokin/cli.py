@@ -18,6 +18,7 @@ COMMANDS = {
     "fit-individual": ("fit_individual.command:command", "Fit turnover for each protein in each subject."),
     "fit-population": ("fit_population.command:command", "Fit a cohort's turnover, and compare groups."),
     "fit-multifluid": ("fit_multifluid.command:command", "Fit plasma and CSF together, with the hidden CNS."),
+    "summarize-srm": ("summarize_srm.command:command", "Estimate protein abundances from transitions."),
     "simulate": ("simulate.command:command", "Make example inputs with a known truth."),
     "split": ("pipeline.split:command", "Share a table's proteins out into shards."),
     "merge": ("pipeline.merge:command", "Join the results of shards."),
@@ -60,7 +61,7 @@ class _Tools(click.Group):
         except MemoryError:
             raise click.ClickException("Out of memory. Give the job more, or use fewer --threads.") from None
         except KeyboardInterrupt:
-            raise _Interrupted("Interrupted. No results were written; earlier ones are intact.") from None
+            raise _Interrupted("Interrupted. No new results were written, and earlier ones are intact.") from None
 
 
 @click.group(cls=_Tools, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})

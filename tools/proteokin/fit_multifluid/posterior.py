@@ -1,6 +1,6 @@
 """The Bayesian model of Giroux et al. 2024: normal priors on the logarithms, and p(sigma) proportional to 1 / sigma."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any
 
@@ -60,7 +60,9 @@ def posterior_of(problem: Problem, random: np.random.Generator) -> Posterior:
     constants[3 + LOG_SIGMAS :] /= np.sqrt([[2 * fluid.free_points] for fluid in problem.fluids])
     data = table_of(problem), constants.ravel()
     judged = [*range(count), LOG_SIGMAS, LOG_SIGMAS + 1]
-    chains = sample(compiled_model(), data, problem.settings, random, target_accept=0.9, judged=judged)
+    # The posterior is a thin, curved sheet, which needs small steps and long chains.
+    longer = replace(problem.settings, draws=2 * problem.settings.draws, tune=2 * problem.settings.tune)
+    chains = sample(compiled_model(), data, longer, random, target_accept=0.98, judged=judged)
 
     pooled = chains.pooled.T
     draws = pooled[np.linspace(0, len(pooled) - 1, min(len(pooled), _KEPT_DRAWS)).astype(int)]

@@ -3,17 +3,14 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from proteokin.inference.settings import PoolingSettings, SamplerSettings
+from proteokin.inference.settings import ComparisonSettings, PoolingSettings, SamplerSettings
 from proteokin.runtime.settings import setting
 
 
 @dataclass(frozen=True, kw_only=True)
-class PopulationSettings(SamplerSettings, PoolingSettings):
+class PopulationSettings(SamplerSettings, ComparisonSettings, PoolingSettings):
     prior: Literal["weak", "vague", "informative"] = setting(
         "weak", "weak lets the data set the spread between subjects. vague and informative are the published priors."
-    )
-    reference_group: str | None = setting(
-        None, "The group that the others are compared with. [default: one named like a control, else the first]"
     )
     heavy_tails: bool = setting(False, "Allow for an extreme subject: flag it, and describe the others.")
     noise_level: Literal["auto", "own", "shared"] = setting(

@@ -25,6 +25,12 @@ def simplified(header: object) -> str:
     return re.sub(r"[\W_]+", "", str(header)).lower()
 
 
+def categorical(names: NDArray[Any]) -> pd.Series:
+    """Hold names that repeat millions of times compactly. They sort as text does."""
+    codes, categories = pd.factorize(names, sort=True)
+    return pd.Series(pd.Categorical.from_codes(codes, categories.astype(str)))
+
+
 class Columns:
     """A view of a table from `read_table`, or of any DataFrame. Errors name the file, line and column."""
 

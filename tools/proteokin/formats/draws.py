@@ -34,8 +34,9 @@ def merge_draws(paths: Sequence[Path], path: Path) -> None:
     parts = [part for part in parts if part.data_vars] or parts
     levels = []
     for level, other in (("cohort", "member"), ("member", "cohort")):
-        joined = xarray.concat([part.drop_dims(other) for part in parts], level)
-        levels.append(joined.sel({level: sorted(joined[level].to_numpy(), key=json.loads)}))
+        names = [str(name) for part in parts for name in part[level].to_numpy()]
+        joined = xarray.concat([part.drop_dims(other).drop_vars(level) for part in parts], level)
+        levels.append(joined.assign_coords({level: names}).sel({level: sorted(names, key=json.loads)}))
     _save(xarray.merge(levels), path)
 
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from proteokin.formats.columns import Columns, simplified
+from proteokin.formats.columns import Columns, categorical, simplified
 from proteokin.formats.schemas import SYNONYMS
 from proteokin.formats.times import find_time, hours
 from proteokin.runtime.errors import InputError, closest, count_of, listing
@@ -26,7 +26,7 @@ def annotations(columns: Columns) -> pd.DataFrame:
     for name in SAMPLE_COLUMNS:
         header = find_time(columns) if name == "time_h" else columns.find(*SYNONYMS[name])
         if header is not None:
-            found[name] = hours(columns, header) if name == "time_h" else pd.Categorical(columns.text(header))
+            found[name] = hours(columns, header) if name == "time_h" else categorical(columns.text(header))
     return pd.DataFrame(found, index=range(len(columns.frame)))
 
 

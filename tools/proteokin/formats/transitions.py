@@ -1,8 +1,12 @@
 """transitions.tsv: one peak area a row."""
 
+import numpy as np
 import pandas as pd
 
-from proteokin.formats.samples import SAMPLE_COLUMNS
+from proteokin.formats.columns import Columns, categorical
+from proteokin.formats.samples import SAMPLE_COLUMNS, annotations
+from proteokin.formats.schemas import SYNONYMS
+from proteokin.formats.sequences import shared_between_proteins
 
 LIGHT, HEAVY = "light", "heavy"
 PRECURSOR = ["protein", "peptide", "charge"]
@@ -24,3 +28,31 @@ def quantitative(transitions: pd.DataFrame) -> pd.Series:
     is_ms1 = fragment.str.startswith("precursor")
     has_fragments = (usable & ~is_ms1).groupby([transitions[name] for name in PRECURSOR]).transform("any")
     return usable & ~(is_ms1 & has_fragments)
+
+
+def parse_transitions(table: pd.DataFrame) -> pd.DataFrame:
+    """Return every column of transitions.tsv and `sample`, typed, in order. Names are categorical."""
+    columns = Columns(table, "the table of transitions")
+    area = columns.find("area", "intensity")
+    if area is None:
+        raise columns.lacks("a column 'area'", "If it is a Skyline report, give it to 'proteokin ingest' first.")
+    names = {name: columns.names(columns.require(*SYNONYMS[name])) for name in ("run", "protein", "peptide")}
+    names["charge"] = columns.charges(columns.find(*SYNONYMS["charge"]))
+    names["fragment"] = columns.text(columns.find("fragment", "fragment ion", "transition"))
+    names["sample"] = columns.text(columns.find("sample"))
+    label = columns.find("label", "isotope label type")
+    names["label"] = columns.parsed(label, standard_label, "a label", object) if label else np.full(len(table), LIGHT)
+    parsed = pd.DataFrame({name: categorical(values) for name, values in names.items()})
+    described = annotations(columns)
+    for name in SAMPLE_COLUMNS:
+        parsed[name] = described.get(name, np.nan if name == "time_h" else categorical(columns.text(None)))
+    parsed["area"] = columns.numbers(area)
+    columns.refuse(parsed["area"].to_numpy() < 0, area, "an area cannot be negative")
+    parsed["truncated"] = columns.flags(columns.find("truncated"))
+    parsed["shared"] = columns.flags(columns.find("shared")) | shared_between_proteins(
+        parsed["protein"], parsed["peptide"]
+    )
+    order = [*PRECURSOR, "fragment", "label", "run", "block"]
+    problem = "this transition, label and run stand in an earlier row too"
+    columns.refuse(parsed.duplicated(order).to_numpy(), area, problem, "Give the table to 'proteokin ingest' first.")
+    return parsed.sort_values(order, ignore_index=True)

@@ -8,7 +8,7 @@ from proteokin.formats.transitions import HEAVY, LIGHT, PRECURSOR, quantitative
 from proteokin.runtime.errors import InputError, count_of, listing
 from proteokin.runtime.progress import say
 
-_POINT = [*PRECURSOR, "fraction", "subject", "fluid", "group", "time_h", "run", "shared"]
+_POINT = [*PRECURSOR, "fraction", "subject", "fluid", "group", "time_h", "run", "block", "shared"]
 
 
 def label_sites(peptides: pd.Series, residues: str) -> pd.Series:

@@ -58,7 +58,7 @@ def sample(
                 draws=settings.draws * 2**attempt,
                 tune=settings.tune * 2**attempt,
                 chains=settings.chains,
-                target_accept=1 - (1 - target_accept) / 4**attempt,
+                target_accept=1 - (1 - target_accept) / 3**attempt,
                 seed=int(random.integers(2**32)),
                 cores=1,
                 progress_bar=False,

@@ -11,7 +11,7 @@ from proteokin.runtime.errors import InputError, count_of
 from proteokin.runtime.progress import say
 
 _TRANSITION = [*PRECURSOR, "fragment", "label"]
-_MEASUREMENT = [*_TRANSITION, "run", "subject", "fluid", "fraction", "time_h"]
+_MEASUREMENT = [*_TRANSITION, "run", "subject", "fluid", "fraction", "time_h", "block"]
 
 
 def with_light_sequences(areas: pd.DataFrame) -> pd.DataFrame:

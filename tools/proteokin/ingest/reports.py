@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from pandas.api.types import union_categoricals
 
-from proteokin.formats.columns import Columns
+from proteokin.formats.columns import Columns, categorical
 from proteokin.formats.numbers import MISSING
 from proteokin.formats.samples import SAMPLE_COLUMNS, annotations
 from proteokin.formats.schemas import SYNONYMS
@@ -45,7 +45,7 @@ class _Report:
         self.columns = columns
         # A pivoted report has many area columns, and they share the other columns.
         self.names = cache(self._names)
-        self.charges = cache(lambda header: _categorical(columns.charges(header)))
+        self.charges = cache(lambda header: categorical(columns.charges(header)))
         self.numbers = cache(columns.numbers)
         self.annotations = cache(lambda: annotations(columns))
 
@@ -83,7 +83,7 @@ class _Report:
     def _names(self, header: str | None, needed: bool = False) -> pd.Series:
         if header is None:
             return self._constant("")
-        return _categorical(self.columns.names(header) if needed else self.columns.text(header))
+        return categorical(self.columns.names(header) if needed else self.columns.text(header))
 
     def _precursor_charges(self, header: str | None, piece: pd.DataFrame) -> pd.Series:
         charges = self.charges(header)
@@ -132,14 +132,9 @@ class _Report:
             raise columns.lacks("a column that names the run ('Replicate Name', 'File Name' or 'run')")
         if column.label in (None, "light"):
             say(f"{columns.source} names no runs, so they are named after {', '.join(self.annotations().columns)}.")
-        times = _categorical(piece["time_h"].map(lambda hours: "" if np.isnan(hours) else f"{hours:g}h").to_numpy())
+        times = categorical(piece["time_h"].map(lambda hours: "" if np.isnan(hours) else f"{hours:g}h").to_numpy())
         parts = [times if name == "time_h" else piece[name] for name in SAMPLE_COLUMNS]
         return _combined(parts, lambda *names: "_".join(filter(None, names)))
-
-
-def _categorical(names: np.ndarray) -> pd.Series:
-    codes, categories = pd.factorize(names, sort=True)
-    return pd.Series(pd.Categorical.from_codes(codes, categories.astype(str)))
 
 
 def _combined(parts: list[pd.Series], name: Callable[..., str]) -> pd.Series:
@@ -149,7 +144,7 @@ def _combined(parts: list[pd.Series], name: Callable[..., str]) -> pd.Series:
     names = np.array(
         [name(*values) for values in zip(*(part.iloc[examples] for part in parts), strict=True)], dtype=object
     )
-    return _categorical(names[codes])
+    return categorical(names[codes])
 
 
 def _unless_missing(text: str) -> str:

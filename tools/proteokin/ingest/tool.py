@@ -47,7 +47,7 @@ def ingest_reports(
     if settings.truncated_peaks == "use":
         areas["truncated"] = False
     kept = without_repeats(areas[areas["left_out"] == ""])
-    order = [*PRECURSOR, "fragment", "label", "run", "subject", "fluid", "fraction", "time_h"]
+    order = [*PRECURSOR, "fragment", "label", "run", "subject", "fluid", "fraction", "time_h", "block"]
     transitions = kept[[*TRANSITION_COLUMNS, *further]].sort_values(order, ignore_index=True)
     _describe(areas, transitions)
     has_tracer = settings.heavy == "tracer" and not transitions.empty

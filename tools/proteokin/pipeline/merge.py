@@ -25,6 +25,7 @@ _VERDICTS = {
     "fit-individual": ("individual.tsv", "row"),
     "fit-population": ("population.tsv", "population fit"),
     "fit-multifluid": ("multifluid.tsv", "plasma and CSF fit"),
+    "summarize-srm": ("abundance.tsv", "abundance"),
 }
 _MAY_DIFFER = {"threads", "shard"}
 
@@ -103,7 +104,7 @@ def _merged_table(paths: Sequence[Path]) -> pd.DataFrame:
             "Merge the results of shards from one split."
         )
     table = pd.concat(parts).sort_values("protein", key=lambda names: names.map(unguard), kind="stable")
-    if "reference" in table and table["reference"].nunique() > 1:
+    if "q_value" in table and table["reference"].nunique() > 1:
         raise InputError("The shards chose different reference groups. Run them with --reference-group.")
     if "q_value" in table:
         adjusted = q_values(np.array([float(cell or "nan") for cell in table["p_value"]]))

@@ -25,6 +25,8 @@ from proteokin.runtime.options import INPUT_FILE, prior_from_option, samples_opt
 from proteokin.runtime.output import output_folder
 from proteokin.runtime.progress import announce
 from proteokin.runtime.resume import checkpoint_folder
+from proteokin.summarize_srm import command as srm_command
+from proteokin.summarize_srm.settings import SrmSettings
 
 _inputs = click.argument("inputs", metavar="INPUT...", nargs=-1, required=True, type=INPUT_FILE)
 
@@ -70,6 +72,19 @@ def turnover(inputs: Sequence[Path], samples: Path | None, prior_from: Path | No
             population_command.execute(ria, stage, population, prior_from, verdicts, checkpoints)
         if stages.multifluid and has_paired_fluids(fitted, multifluid):
             multifluid_command.execute(ria, _stage(folder, "fit-multifluid"), multifluid, verdicts, checkpoints)
+    announce(f"\nThe results are in {out}")
+
+
+@command.command()
+@_inputs
+@samples_option
+@tool_options(IngestSettings, SrmSettings, threads=usable_cores(), heavy="standard")
+def srm(inputs: Sequence[Path], samples: Path | None, out: Path, **options: Any) -> None:
+    """From Skyline or MSstats reports to protein abundances and differences between groups."""
+    ingest, summary = settings_from(IngestSettings, options), settings_from(SrmSettings, options)
+    with output_folder(out, "run srm", options, [*inputs, samples]) as folder:
+        ingest_command.execute(inputs, samples, _stage(folder, "ingest"), ingest)
+        srm_command.execute(folder / "ingest" / "transitions.tsv", _stage(folder, "summarize-srm"), summary)
     announce(f"\nThe results are in {out}")
 
 

@@ -10,7 +10,8 @@ from proteokin.formats.writing import write_tables
 from proteokin.runtime.options import tool_options
 from proteokin.runtime.output import output_folder
 from proteokin.runtime.progress import announce
-from proteokin.simulate.settings import TurnoverSimulationSettings
+from proteokin.simulate.settings import SrmSimulationSettings, TurnoverSimulationSettings
+from proteokin.simulate.srm import simulate_srm
 from proteokin.simulate.turnover import simulate_turnover
 
 
@@ -27,5 +28,17 @@ def turnover(out: Path, **options: Any) -> None:
     with output_folder(out, "simulate turnover", asdict(settings), []) as folder:
         study = simulate_turnover(settings)
         study.report.to_csv(folder / "report.csv", index=False, na_rep="#N/A")
+        write_tables(study, folder, omit=["report"])
+    announce(f"Wrote report.csv, samples.tsv and the truth to {out}")
+
+
+@command.command()
+@tool_options(SrmSimulationSettings)
+def srm(out: Path, **options: Any) -> None:
+    """A targeted study: report.csv in MSstats' format, samples.tsv and truth.tsv."""
+    settings = SrmSimulationSettings(**options)
+    with output_folder(out, "simulate srm", asdict(settings), []) as folder:
+        study = simulate_srm(settings)
+        study.report.to_csv(folder / "report.csv", index=False, na_rep="NA")
         write_tables(study, folder, omit=["report"])
     announce(f"Wrote report.csv, samples.tsv and the truth to {out}")

@@ -1,6 +1,7 @@
 """Settings of `simulate`."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 from proteokin.runtime.settings import Settings, setting
 
@@ -28,3 +29,26 @@ class TurnoverSimulationSettings(Settings):
     outlier_share: float = setting(0.02, "Share of the points with an interference.", at_least=0, at_most=1)
     missing_share: float = setting(0.03, "Share of the points that are missing.", at_least=0, at_most=1)
     junk_share: float = setting(0.15, "Share of the peptides that show no turnover.", at_least=0, at_most=0.9)
+
+
+@dataclass(frozen=True, kw_only=True)
+class SrmSimulationSettings(Settings):
+    design: Literal["cohort", "dilution"] = setting(
+        "cohort", "cohort: groups of subjects. dilution: the published study, with abundances 1 to 10 and no standards."
+    )
+    proteins: int = setting(12, "Proteins.", at_least=1)
+    peptides: int = setting(3, "Peptides for each protein.", at_least=1)
+    transitions: int = setting(3, "Transitions for each peptide.", at_least=1)
+    subjects: int = setting(6, "Subjects in each group.", at_least=1)
+    groups: int = setting(2, "Groups. All but the first have changed abundances.", at_least=1)
+    replicates: int = setting(2, "Runs of each subject.", at_least=1)
+    blocks: int = setting(1, "Batches, among which the runs are dealt in turn.", at_least=1)
+    standards: bool = setting(True, "Spike in heavy standards.")
+    subject_sd: float = setting(0.3, "SD of the log2 abundance between subjects.", at_least=0)
+    fold_change: float = setting(2.0, "Ratio to the first group, in the changed proteins.", above=0)
+    changed_share: float = setting(0.25, "Share of the proteins that change.", at_least=0, at_most=1)
+    noise: float = setting(0.1, "CV of a large peak.", at_least=0)
+    interfered_share: float = setting(
+        0.0, "Share of the light peaks that are four times too large.", at_least=0, at_most=1
+    )
+    loq: float | None = setting(None, "Areas below this are lost. [default: 500, or 10 in the dilution]", at_least=0)

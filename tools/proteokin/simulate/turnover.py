@@ -10,7 +10,7 @@ from proteokin.runtime.errors import InputError
 from proteokin.runtime.seeds import generator
 from proteokin.simulate.fluids import paired_curves, paired_parameters
 from proteokin.simulate.labelling import two_compartments
-from proteokin.simulate.sequences import numbered, tryptic_peptide
+from proteokin.simulate.sequences import group_names, numbered, tryptic_peptide
 from proteokin.simulate.settings import TurnoverSimulationSettings
 
 _JUNK = ["flat", "falling", "erratic", "faint", "sparse"]
@@ -70,7 +70,7 @@ def _paired_truth(
 
 
 def _time_courses(settings: TurnoverSimulationSettings) -> pd.DataFrame:
-    groups = ["control", *(["treated"] if settings.groups == 2 else numbered("treated", settings.groups - 1))]
+    groups = group_names(settings.groups)
     fluids = list(dict.fromkeys(name.strip() for name in settings.fluids.split(",")))
     fluids = ["plasma", "csf"] if settings.paired_fluids else fluids
     subjects = numbered("S", settings.subjects * settings.groups)

@@ -1,0 +1,124 @@
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.stats import multivariate_normal
+
+import proteokin as package
+from proteokin import InputError, MultifluidSettings, fit_multifluid_turnover
+from proteokin.simulate.fluids import paired_curves
+from tests.curves import observation
+from tests.places import read_tsv
+
+
+@pytest.fixture(scope="module")
+def study():
+    """One protein of each pattern: CSF slower than, like, and faster than plasma."""
+    design = package.TurnoverSimulationSettings(paired_fluids=True, proteins=3, subjects=1, junk_share=0, noise=0.001)
+    simulated = package.simulate_turnover(design)
+    return simulated, package.ingest_reports(simulated.report, simulated.samples).ria
+
+
+@pytest.fixture(scope="module")
+def ranked(study):
+    return fit_multifluid_turnover(study[1], MultifluidSettings(model=("simplified", "two-compartment"), threads=2))
+
+
+def test_two_compartments_fit_the_slow_pattern_and_fail_on_the_fast(ranked):
+    slower, _, faster = (row for _, row in ranked.multifluid.query("model == 'two-compartment'").iterrows())
+    assert slower["misfit_least_squares"] < 1.2 and "misses" not in slower["reason"]
+    assert faster["misfit_least_squares"] > 2 and "misses" in faster["reason"]
+    assert faster["rank"] == 2 and faster["elpd_difference"] < -4 * faster["elpd_difference_se"]
+
+
+def test_the_simplified_model_fits_all_three_to_the_noise(study, ranked):
+    rows = ranked.multifluid.query("model == 'simplified'")
+    assert set(rows["status"]) == {"ok"} and (rows[["misfit_plasma", "misfit_csf"]] < 1.2).all().all()
+    curves = ranked.curves.query("model == 'simplified' and compartment != 'cns'")
+    both = curves.merge(study[0].truth_curves, on=["protein", "subject", "compartment", "time_h"])
+    assert len(both) == 78
+    np.testing.assert_allclose(both["ria_x"], both["ria_y"], atol=0.003)
+
+
+def test_the_cns_share_is_that_of_the_area_under_the_csf_curve(study):
+    from proteokin.fit_multifluid.estimation import Problem
+    from proteokin.fit_multifluid.protein import _cns_share
+    from proteokin.models.compartments import MODELS
+
+    truth, model = study[0].truth.head(3), MODELS["simplified"]
+    whole, from_cns = (
+        paired_curves(parameters, np.arange(1500.0), 9.0)["csf"].sum(axis=1)
+        for parameters in (truth, truth.assign(lambda_1=0))
+    )
+    shares = _cns_share(Problem(model, [], MultifluidSettings()), np.log(truth[model.parameters].to_numpy()))
+    np.testing.assert_allclose(shares, from_cns / whole, rtol=1e-4)
+
+
+def test_the_full_models_redundant_rates_are_flagged(study):
+    result = fit_multifluid_turnover(study[1].query("protein == 'PROT02'"), MultifluidSettings(model=("full",)))
+    assert "redundant" in result.multifluid["reason"][0]
+    assert not result.parameters.set_index("parameter").loc[["k_30", "k_32"], "informed"].any()
+
+
+def test_the_compiled_likelihood_is_a_normal_density_with_its_gradient(study):
+    from proteokin.fit_multifluid.estimation import Problem
+    from proteokin.fit_multifluid.fluids import paired_fluids
+    from proteokin.fit_multifluid.likelihood import log_likelihood, table_of
+    from proteokin.formats.ria import parse_ria
+    from proteokin.inference.series import split_series
+    from proteokin.models.compartments import MODELS
+
+    tables = [observation(0.2, fluid="a"), observation(0.1, fluid="b", times=np.arange(0, 30, 2.5))]
+    series = {name[0]: points for name, points in split_series(parse_ria(pd.concat(tables)), ["fluid"])}
+    problem = Problem(MODELS["simplified"], paired_fluids(series, MultifluidSettings())[0], MultifluidSettings())
+    table, gaps = table_of(problem), []
+    for seed in range(3):
+        values = np.array([*problem.prior[0], 0, 0, 0, 0, 0, -5, -5]) + np.random.default_rng(seed).normal(0, 0.2, 17)
+        dense = sum(
+            multivariate_normal(curve, np.diag(np.exp(2 * log_sigma) / fluid.weight) + 0.0141**2).logpdf(fluid.ria)
+            for fluid, curve, log_sigma in zip(problem.fluids, problem.curves(values[:10]), values[15:], strict=True)
+        )
+        total, gradient = log_likelihood(values, table)
+        gaps.append(total - dense)
+        steps = [log_likelihood(values + h, table)[0] - log_likelihood(values - h, table)[0] for h in 1e-5 * np.eye(17)]
+        np.testing.assert_allclose(gradient, np.array(steps) / 2e-5, atol=1e-4)
+    assert np.ptp(gaps) < 1e-4
+
+
+def test_a_delay_is_found_when_the_fluids_are_sampled_at_different_times():
+    from proteokin.models.compartments import CSF, MODELS, PLASMA
+    from proteokin.models.uniformisation import solver
+
+    logs, tables = np.log([0.15, 0.2, 0.2, 0.1, 0.1, 5.0]), []
+    for fluid, state, times in (("Plasma", PLASMA, np.arange(1.0, 30, 3)), ("CSF", CSF, np.arange(2.0, 37, 3))):
+        ria = solver(MODELS["two-compartment-delay"].terms, times, 9.0)(logs)[:, state]
+        noise = np.random.default_rng(state).normal(0.003, 5e-4, len(times))
+        tables.append(pd.DataFrame({"protein": "P", "fluid": fluid, "time_h": times, "ria": ria + noise}))
+    settings = MultifluidSettings(model=("two-compartment-delay",), draws=250, tune=150)
+    tau = fit_multifluid_turnover(pd.concat(tables), settings).parameters.set_index("parameter").loc["tau"]
+    assert tau["informed"] and abs(tau["estimate"] - 5) < 0.7 and abs(tau["least_squares"] - 5) < 0.7
+
+
+def test_unknown_fluids_are_listed_and_lone_proteins_get_a_reason(study):
+    with pytest.raises(InputError, match="its fluids are 'csf', 'plasma'"):
+        fit_multifluid_turnover(study[1], MultifluidSettings(csf="liquor"))
+    with pytest.raises(InputError, match=r"one fluid only: not in csf"):
+        fit_multifluid_turnover(study[1].query("(fluid == 'csf') == (protein == 'PROT01')"))
+    with pytest.raises(InputError, match="too few observations"):
+        fit_multifluid_turnover(study[1], MultifluidSettings(min_observations=50))
+
+
+def test_run_includes_it_and_shards_merge_to_the_same(proteokin, study, tmp_path):
+    ria = study[1].query("protein != 'PROT03' or fluid == 'csf'")
+    package.write_table(ria, tmp_path / "ria.tsv")
+    quick = ("--draws", 50, "--tune", 50, "--retries", 0)
+    assert "fit-population was not run" in proteokin(
+        "run", "turnover", tmp_path / "ria.tsv", *quick, "--out", tmp_path / "run"
+    )
+    proteokin("split", tmp_path / "run/filter/ria.tsv", "--shards", 3, "--out", tmp_path / "shards")
+    for n in "123":
+        verdicts = ("--verdicts", tmp_path / "run/filter/observations.tsv")
+        proteokin("fit-multifluid", tmp_path / f"shards/shard_000{n}.tsv", *quick, *verdicts, "--out", tmp_path / n)
+    proteokin("merge", *(tmp_path / n for n in "123"), "--out", tmp_path / "merged")
+    for table in (tmp_path / "run/fit-multifluid").glob("*.tsv"):
+        assert (tmp_path / "merged" / table.name).read_text() == table.read_text()
+    assert "one fluid only" in read_tsv(tmp_path / "merged/multifluid.tsv")["reason"][2]

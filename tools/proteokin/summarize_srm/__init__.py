@@ -1,0 +1,1 @@
+"""Protein abundances from transitions, by a linear mixed model."""

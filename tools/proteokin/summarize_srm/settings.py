@@ -1,0 +1,29 @@
+"""Settings of `summarize-srm`."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from proteokin.inference.settings import ComparisonSettings
+from proteokin.runtime.settings import setting
+
+
+@dataclass(frozen=True, kw_only=True)
+class SrmSettings(ComparisonSettings):
+    method: Literal["lme", "lme-censored", "sum", "mean", "median", "median-polish"] = setting(
+        "lme", "lme: the mixed model. lme-censored also uses what is below the limit. The others are to compare with."
+    )
+    reference: Literal["auto", "heavy", "none"] = setting(
+        "auto", "heavy: light relative to heavy standards. none: light alone. auto: heavy for proteins that have any."
+    )
+    normalize: Literal["none", "median", "standards"] = setting(
+        "none", "Even out the runs by their typical transition, or by their typical heavy standard."
+    )
+    loq: float | None = setting(
+        None, "Areas below this limit of quantitation are no measurements. [default: a protein's least area]", above=0
+    )
+    missing: Literal["censored", "ignored"] = setting(
+        "censored", "For lme-censored: whether a missing area may be taken as below the limit."
+    )
+    weights: Literal["auto", "equal", "intensity"] = setting(
+        "auto", "intensity lets small peaks be noisier. equal is the published model. auto: intensity with standards."
+    )
