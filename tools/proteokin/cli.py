@@ -19,6 +19,7 @@ COMMANDS = {
     "fit-population": ("fit_population.command:command", "Fit a cohort's turnover, and compare groups."),
     "fit-multifluid": ("fit_multifluid.command:command", "Fit plasma and CSF together, with the hidden CNS."),
     "summarize-srm": ("summarize_srm.command:command", "Estimate protein abundances from transitions."),
+    "quantify-lcms": ("quantify_lcms.command:command", "Quantify peptides in mzML files or chromatograms."),
     "simulate": ("simulate.command:command", "Make example inputs with a known truth."),
     "split": ("pipeline.split:command", "Share a table's proteins out into shards."),
     "merge": ("pipeline.merge:command", "Join the results of shards."),

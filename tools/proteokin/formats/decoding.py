@@ -3,8 +3,11 @@
 import codecs
 import gzip
 import io
+import math
 import zlib
+from collections.abc import Iterator
 from pathlib import Path
+from typing import BinaryIO
 
 from proteokin.runtime.errors import InputError
 from proteokin.runtime.progress import say
@@ -34,17 +37,30 @@ def read_bytes(path: Path) -> bytes:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from None
     if not content.startswith(b"\x1f\x8b"):
         return content
-    limit = min(MAX_TABLE_BYTES, max(MAX_EXPANSION * len(content), 4 * _BLOCK))
     expanded = io.BytesIO()
+    for block in _expanded(io.BytesIO(content), len(content), MAX_TABLE_BYTES, path):
+        expanded.write(block)
+    return expanded.getvalue()
+
+
+def check_expansion(path: Path) -> None:
+    """Refuse a gzip file that another library will read, if it is damaged or expands without end."""
+    with path.open("rb") as stream:
+        if stream.peek(2).startswith(b"\x1f\x8b"):
+            for _ in _expanded(stream, path.stat().st_size, math.inf, path):
+                pass
+
+
+def _expanded(stream: BinaryIO, size: int, most_bytes: float, path: Path) -> Iterator[bytes]:
+    limit = min(most_bytes, max(MAX_EXPANSION * size, 4 * _BLOCK))
     try:
-        with gzip.GzipFile(fileobj=io.BytesIO(content)) as archive:
+        with gzip.GzipFile(fileobj=stream) as archive:
             while block := archive.read(_BLOCK):
-                expanded.write(block)
-                if expanded.tell() > limit:
+                if archive.tell() > limit:
                     raise _too_large(path)
+                yield block
     except (OSError, EOFError, zlib.error):
         raise InputError(f"{path.name} is a damaged or incomplete gzip file. Copy or export it again.") from None
-    return expanded.getvalue()
 
 
 def as_text(content: bytes, name: str) -> io.TextIOWrapper:

@@ -44,13 +44,13 @@ def describe_runs(sheet: pd.DataFrame, aliases: Sequence[Sequence[str]], source:
     columns = Columns(_plain_sdrf(sheet) if is_sdrf else sheet, "the sample sheet")
     run_header, rows = _match(columns, aliases, source)
     described = annotations(columns)
-    if described.columns.empty:
+    if described.columns.empty and not columns.find(*SYNONYMS["concentration"]):
         say(f"{columns.source} has none of the columns {listing(SAMPLE_COLUMNS)}.")
     if not is_sdrf:
         used = {
             run_header,
             find_time(columns),
-            *(columns.find(*SYNONYMS[name]) for name in described if name in SYNONYMS),
+            *(columns.find(*SYNONYMS[name]) for name in described if name != "time_h"),
         }
         for header in map(str, columns.frame.columns):
             if header and header not in used:

@@ -14,6 +14,7 @@ SYNONYMS = {
     "fluid": ("fluid", "tissue", "organism part", "biofluid"),
     "group": ("group", "condition", "sample group", "disease"),
     "fraction": ("fraction", "fraction identifier"),
+    "concentration": ("concentration", "analyte concentration", "known concentration"),
     "block": ("block", "batch"),
 }  # fmt: skip
 

@@ -32,7 +32,7 @@ def isotope_abundances(transitions: pd.DataFrame, residues: str) -> pd.DataFrame
     ria = pairs.groupby(_POINT)[[LIGHT, HEAVY]].sum().reset_index()
     ria["ria"] = ria[HEAVY] / (ria[LIGHT] + ria[HEAVY])
     ria["label_sites"] = label_sites(ria["peptide"], residues)
-    names = {name: str for name in _POINT if ria[name].dtype == "category"}
+    names = {name: str for name in RIA_COLUMNS if ria[name].dtype == "category"}
     return ria.loc[ria["label_sites"] > 0, RIA_COLUMNS].astype(names).reset_index(drop=True)
 
 

@@ -1,8 +1,9 @@
-"""Settings that the turnover tools share."""
+"""Settings that several tools share."""
 
 from dataclasses import dataclass
 from typing import Literal
 
+from proteokin.runtime.errors import InputError
 from proteokin.runtime.settings import Settings, setting
 
 
@@ -51,3 +52,18 @@ class ComparisonSettings(Settings):
     reference_group: str | None = setting(
         None, "The group that the others are compared with. [default: one named like a control, else the first]"
     )
+
+
+@dataclass(frozen=True, kw_only=True)
+class HeavySettings(Settings):
+    label_residue: str = setting("L", "The tracer's amino acids, in one-letter code: L, K, KR.", metavar="LETTERS")
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        letters = self.label_residue.upper()
+        # 'Lys' and 'Arg' would pass as three residues each.
+        if not 1 <= len(letters) <= 2 or not set(letters) <= set("ACDEFGHIKLMNPQRSTVWY"):
+            raise InputError(
+                f"--label-residue must be one or two amino acids in one-letter code, such as L or KR, "
+                f"but is {self.label_residue!r}."
+            )

@@ -9,9 +9,13 @@ import click
 import numpy as np
 import pandas as pd
 
+from proteokin.formats.columns import Columns
 from proteokin.formats.draws import DRAWS, merge_draws
 from proteokin.formats.escaping import unguard
+from proteokin.formats.reading import read_table
+from proteokin.formats.writing import write_table
 from proteokin.inference.comparison import q_values
+from proteokin.quantify_lcms.calibration import PROTEIN_COLUMNS, calibrate, without_calibration
 from proteokin.runtime.errors import InputError, listing
 from proteokin.runtime.options import tool_options
 from proteokin.runtime.output import output_folder
@@ -26,6 +30,7 @@ _VERDICTS = {
     "fit-population": ("population.tsv", "population fit"),
     "fit-multifluid": ("multifluid.tsv", "plasma and CSF fit"),
     "summarize-srm": ("abundance.tsv", "abundance"),
+    "quantify-lcms": ("peptides.tsv", "peak"),
 }
 _MAY_DIFFER = {"threads", "shard"}
 
@@ -36,7 +41,10 @@ _MAY_DIFFER = {"threads", "shard"}
 )
 @tool_options(Settings)
 def command(folders: Sequence[Path], out: Path, **_: Any) -> None:
-    """Join one tool's output folders for the shards of split. The q-values are computed anew over all proteins."""
+    """Join one tool's output folders for the shards of split, or those of quantify-lcms for different runs.
+
+    The q-values and calibration curves are computed anew over all of them.
+    """
     records = [_record(folder) for folder in folders]
     _check_alike(folders, records)
     tool, names = records[0]["tool"], records[0]["outputs"]
@@ -49,10 +57,13 @@ def command(folders: Sequence[Path], out: Path, **_: Any) -> None:
             if name == DRAWS:
                 merge_draws([folder / name for folder in folders], merged / name)
                 continue
-            table = _merged_table([folder / name for folder in folders])
+            paths = [folder / name for folder in folders]
+            table = _merged_runs(paths) if tool == "quantify-lcms" else _merged_table(paths, "protein")
             if name == _VERDICTS[tool][0]:
                 summarise(table["status"], table["reason"], _VERDICTS[tool][1])
             table.to_csv(merged / name, sep="\t", index=False, lineterminator="\n", quoting=csv.QUOTE_MINIMAL)
+        if tool == "quantify-lcms":
+            _calibrate_anew(merged)
 
 
 def _record(folder: Path) -> dict[str, Any]:
@@ -94,16 +105,38 @@ def _check_alike(folders: Sequence[Path], records: Sequence[dict[str, Any]]) -> 
             raise InputError(f"{problem}. Give merge each shard's folder once.")
 
 
-def _merged_table(paths: Sequence[Path]) -> pd.DataFrame:
+def _merged_runs(paths: Sequence[Path]) -> pd.DataFrame:
+    """quantify-lcms is shared out by run, not by protein."""
+    if paths[0].name == "calibration.tsv":
+        return pd.DataFrame()
+    table = _merged_table(paths, "run")
+    if paths[0].name == "ria.tsv":
+        order = ["protein", "peptide", "charge", "fraction", "subject", "fluid", "group", "time_h", "run"]
+        return table.sort_values(
+            order, key=lambda cells: cells.astype(float) if cells.name == "time_h" else cells.map(unguard)
+        )
+    return table
+
+
+def _calibrate_anew(merged: Path) -> None:
+    table = read_table(merged / "proteins.tsv")
+    columns = Columns(table)
+    numbers = {name: columns.numbers(name) for name in PROTEIN_COLUMNS if name not in ("status", "reason")}
+    proteins, curves = calibrate(without_calibration(table.assign(**numbers)))
+    write_table(proteins, merged / "proteins.tsv")
+    write_table(curves, merged / "calibration.tsv")
+
+
+def _merged_table(paths: Sequence[Path], key: str) -> pd.DataFrame:
     """Cells stay text as they were written, so that merging changes no digit."""
     parts = [pd.read_csv(path, sep="\t", dtype=str, na_filter=False) for path in paths]
-    owners = pd.concat([part["protein"].drop_duplicates() for part in parts])
+    owners = pd.concat([part[key].drop_duplicates() for part in parts])
     if owners.duplicated().any():
         raise InputError(
-            f"The protein {owners[owners.duplicated()].iloc[0]!r} is in more than one {paths[0].name}. "
+            f"The {key} {owners[owners.duplicated()].iloc[0]!r} is in more than one {paths[0].name}. "
             "Merge the results of shards from one split."
         )
-    table = pd.concat(parts).sort_values("protein", key=lambda names: names.map(unguard), kind="stable")
+    table = pd.concat(parts).sort_values(key, key=lambda names: names.map(unguard), kind="stable")
     if "q_value" in table and table["reference"].nunique() > 1:
         raise InputError("The shards chose different reference groups. Run them with --reference-group.")
     if "q_value" in table:

@@ -18,10 +18,19 @@ from proteokin.formats.reading import read_head, read_table
 from proteokin.formats.ria import is_ria_table
 from proteokin.ingest import command as ingest_command
 from proteokin.ingest.settings import IngestSettings
-from proteokin.pipeline.stages import TurnoverStages, has_cohort, has_paired_fluids
+from proteokin.pipeline.stages import TurnoverStages, has_cohort, has_light_areas, has_paired_fluids
+from proteokin.quantify_lcms import command as lcms_command
+from proteokin.quantify_lcms.settings import LcmsSettings
 from proteokin.runtime.environment import usable_cores
 from proteokin.runtime.errors import InputError
-from proteokin.runtime.options import INPUT_FILE, prior_from_option, samples_option, settings_from, tool_options
+from proteokin.runtime.options import (
+    INPUT_FILE,
+    prior_from_option,
+    samples_option,
+    settings_from,
+    targets_option,
+    tool_options,
+)
 from proteokin.runtime.output import output_folder
 from proteokin.runtime.progress import announce
 from proteokin.runtime.resume import checkpoint_folder
@@ -85,6 +94,25 @@ def srm(inputs: Sequence[Path], samples: Path | None, out: Path, **options: Any)
     with output_folder(out, "run srm", options, [*inputs, samples]) as folder:
         ingest_command.execute(inputs, samples, _stage(folder, "ingest"), ingest)
         srm_command.execute(folder / "ingest" / "transitions.tsv", _stage(folder, "summarize-srm"), summary)
+    announce(f"\nThe results are in {out}")
+
+
+@command.command()
+@_inputs
+@targets_option
+@samples_option
+@tool_options(LcmsSettings, SrmSettings, threads=usable_cores())
+def lcms(inputs: Sequence[Path], targets: Path | None, samples: Path | None, out: Path, **options: Any) -> None:
+    """From mzML files or Skyline's chromatograms to concentrations, and with standards to differences between groups.
+
+    With --heavy tracer it ends with ria.tsv, which 'proteokin run turnover' takes.
+    """
+    quantifying, summary = settings_from(LcmsSettings, options), settings_from(SrmSettings, options)
+    with output_folder(out, "run lcms", options, [*inputs, targets, samples]) as folder:
+        lcms_command.execute(inputs, targets, samples, _stage(folder, "quantify-lcms"), quantifying)
+        transitions = folder / "quantify-lcms" / "transitions.tsv"
+        if quantifying.heavy == "standard" and has_light_areas(read_table(transitions)):
+            srm_command.execute(transitions, _stage(folder, "summarize-srm"), summary)
     announce(f"\nThe results are in {out}")
 
 

@@ -1,4 +1,4 @@
-"""Which of the later turnover tools a study has the data for."""
+"""Which of the later tools a study has the data for."""
 
 from dataclasses import dataclass
 
@@ -37,3 +37,8 @@ def has_paired_fluids(fitted: pd.DataFrame, settings: MultifluidSettings) -> boo
             f"The fluids are {listing(fluids)}; name them with --plasma and --csf."
         )
     return found
+
+
+def has_light_areas(transitions: pd.DataFrame) -> bool:
+    """Blanks alone are quantified well enough, but leave nothing to summarise."""
+    return bool((~transitions.loc[transitions["label"] == "light", "area"].isin(["", "0"])).any())

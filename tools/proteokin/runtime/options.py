@@ -18,6 +18,9 @@ SomeSettings = TypeVar("SomeSettings", bound=Settings)
 samples_option = click.option(
     "--samples", type=INPUT_FILE, help="Sample sheet or SDRF: each run's subject, fluid, group and time."
 )
+targets_option = click.option(
+    "--targets", type=INPUT_FILE, help="Table of protein, peptide, charge, and perhaps retention_time_min and more."
+)
 prior_from_option = click.option(
     "--prior-from",
     type=click.Path(exists=True, path_type=Path),

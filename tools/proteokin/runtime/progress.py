@@ -46,8 +46,11 @@ def collected_notes() -> Iterator[list[str]]:
 
 
 @contextmanager
-def progress(label: str, total: int) -> Iterator[Callable[[int], None]]:
+def progress(label: str | None, total: int) -> Iterator[Callable[[int], None]]:
     """Yield a function that counts finished items: a bar on a terminal, a few lines elsewhere."""
+    if label is None:
+        yield lambda _finished: None
+        return
     if not (_shown and sys.stderr.isatty()):
         yield _Lines(label, total).advance
         return

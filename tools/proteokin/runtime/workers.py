@@ -21,7 +21,7 @@ _BATCHES = 200  # enough for a smooth bar and even loads, few enough that messag
 _job: tuple[Callable[[Any], Any], Sequence[Any]]
 
 
-def map_items(work: Callable[[Item], Outcome], items: Sequence[Item], threads: int, label: str) -> list[Outcome]:
+def map_items(work: Callable[[Item], Outcome], items: Sequence[Item], threads: int, label: str | None) -> list[Outcome]:
     """Return `work(item)` for each item, in order, and show progress under `label`."""
     size = max(1, len(items) // _BATCHES)
     batches = [range(start, min(start + size, len(items))) for start in range(0, len(items), size)]

@@ -10,7 +10,8 @@ from proteokin.formats.writing import write_tables
 from proteokin.runtime.options import tool_options
 from proteokin.runtime.output import output_folder
 from proteokin.runtime.progress import announce
-from proteokin.simulate.settings import SrmSimulationSettings, TurnoverSimulationSettings
+from proteokin.simulate.settings import LcmsSimulationSettings, SrmSimulationSettings, TurnoverSimulationSettings
+from proteokin.simulate.spectra import write_mzml
 from proteokin.simulate.srm import simulate_srm
 from proteokin.simulate.turnover import simulate_turnover
 
@@ -42,3 +43,18 @@ def srm(out: Path, **options: Any) -> None:
         study.report.to_csv(folder / "report.csv", index=False, na_rep="NA")
         write_tables(study, folder, omit=["report"])
     announce(f"Wrote report.csv, samples.tsv and the truth to {out}")
+
+
+@command.command()
+@tool_options(LcmsSimulationSettings)
+def lcms(out: Path, **options: Any) -> None:
+    """Peptides with heavy standards: an mzML file for each run, targets.tsv, samples.tsv and truth.tsv."""
+    from proteokin.simulate.lcms import simulate_lcms  # scipy.signal is slow to load
+
+    settings = LcmsSimulationSettings(**options)
+    with output_folder(out, "simulate lcms", asdict(settings), []) as folder:
+        study = simulate_lcms(settings)
+        for run in study.samples["run"]:
+            write_mzml(study.spectra(run), folder / f"{run}.mzML", settings.profile)
+        write_tables(study, folder)
+    announce(f"Wrote the mzML files, targets.tsv, samples.tsv and the truth to {out}")

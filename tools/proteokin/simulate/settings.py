@@ -52,3 +52,16 @@ class SrmSimulationSettings(Settings):
         0.0, "Share of the light peaks that are four times too large.", at_least=0, at_most=1
     )
     loq: float | None = setting(None, "Areas below this are lost. [default: 500, or 10 in the dilution]", at_least=0)
+
+
+@dataclass(frozen=True, kw_only=True)
+class LcmsSimulationSettings(Settings):
+    proteins: int = setting(4, "Proteins.", at_least=1)
+    peptides: int = setting(2, "Peptides for each protein.", at_least=1)
+    runs: int = setting(3, "Runs of unknown concentration.", at_least=1)
+    calibrators: int = setting(5, "Runs of known concentration, the first a blank.", at_least=0)
+    minutes: float = setting(8.0, "Length of a run.", at_least=3)
+    signal_to_noise: float = setting(50.0, "Height of a standard's highest isotope, in noise SDs.", above=0)
+    tail_min: float = setting(0.04, "Time constant of the peaks' tail.", at_least=0)
+    profile: bool = setting(False, "Profile spectra, not centroids.")
+    background_peaks: int = setting(20, "Unrelated centroids in each spectrum.", at_least=0)

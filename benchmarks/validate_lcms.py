@@ -1,0 +1,124 @@
+"""quantify-lcms on the published simulation, and on real traces beside Skyline and OpenMS."""
+
+from xml.etree import ElementTree
+
+import numpy as np
+import pandas as pd
+
+import proteokin
+from benchmarks.figures import percent, publish
+from proteokin.quantify_lcms.inversion import quantify
+from proteokin.quantify_lcms.traces import Isotopes
+from proteokin.runtime.status import Unfit
+from proteokin.simulate.lcms import elution
+from tests.places import SHARED_DATA
+
+THYROGLOBULIN_SLOPE = 0.115
+
+
+def published_study(signal_to_noise, mixtures=300):
+    """Spectrograms with white noise. Returns the true ratios, each method's, and our interval's half-width."""
+    random, times = np.random.default_rng(int(signal_to_noise)), np.arange(8, 12, 0.02)
+    patterns = np.kron(np.eye(2), [[0.5], [0.33], [0.13]])
+    rows = []
+    for ratio in random.uniform(0.2, 2, mixtures):
+        shape = elution(times, random.normal(10, 0.1), 0.04)
+        signal = 2 * signal_to_noise * np.outer(patterns @ [ratio, 1], shape) + random.standard_normal((6, len(times)))
+        light, heavy = patterns.T @ signal @ shape
+        try:
+            ours = quantify(
+                Isotopes(times, signal, patterns, np.zeros(len(times), bool)), np.nan, proteokin.LcmsSettings()
+            )
+        except Unfit:
+            continue
+        rows.append((ratio, ours.ratio_apex, ours.ratio_area, ours.ratio, light / heavy, ours.half_width))
+    return pd.DataFrame(rows, columns=["true", "maximum", "volume", "inversion", "told the shape", "half_width"])
+
+
+def study_row(signal_to_noise):
+    study = published_study(signal_to_noise)
+    row = {"signal to noise": signal_to_noise, "found": percent(len(study) / 300)}
+    for method in ("maximum", "volume", "inversion", "told the shape"):
+        off_the_line = study[method] - np.polyval(np.polyfit(study["true"], study[method], 1), study["true"])
+        error = (study[method] / study["true"] - 1).abs().mean()
+        row[method] = f"{study[method].corr(study['true']) ** 2:.4f}, {percent(error)}, {3.92 * off_the_line.std():.3f}"
+    return row | {"covered": percent(((study["inversion"] - study["true"]).abs() <= study["half_width"]).mean())}
+
+
+def beside_skyline(name):
+    """Return our ratio and Skyline's for each run and precursor of a set of real traces."""
+    peaks = pd.read_csv(
+        SHARED_DATA / f"chromatograms/{name}_skyline_peaks.csv", dtype={"replicate": str, "precursor_charge": str}
+    )
+    peaks = peaks.rename(columns={"replicate": "run", "precursor_charge": "charge"}).assign(
+        run=lambda t: t["run"].str.strip()
+    )
+    areas = peaks.pivot_table("area", ["run", "peptide", "charge"], "label", "sum")
+    theirs = (areas["light"] / areas["heavy"]).rename("skyline").reset_index()
+    theirs["known"] = theirs["run"].map(peaks.groupby("run")["analyte_concentration"].first())
+    ours = proteokin.quantify_peptides([SHARED_DATA / f"chromatograms/{name}.tsv.gz"]).peptides
+    return ours.merge(theirs, on=["run", "peptide", "charge"])
+
+
+def scatter_of_logs(ratios):
+    return (np.log2(ratios) - np.log2(ratios).median()).abs().median()
+
+
+def median_cv(table, column):
+    ratios = table.groupby(["peptide", "charge"])[column]
+    return (ratios.std() / ratios.mean()).median()
+
+
+def beside_openms():
+    """Return our ratio and OpenMS' for each pair that OpenMS found."""
+    pairs = [
+        [{key: float(value) for key, value in element.attrib.items()} for element in pair.iter("element")]
+        for pair in ElementTree.parse(SHARED_DATA / "mzml/labelled_pairs.consensusXML").iter("consensusElement")
+    ]
+    targets = pd.DataFrame(
+        [
+            (f"pair{n}", light["charge"], light["mz"], heavy["mz"], heavy["rt"] / 60, light["it"] / heavy["it"])
+            for n, (light, heavy) in enumerate(pairs)
+        ],
+        columns=["protein", "charge", "mz", "heavy_mz", "retention_time_min", "openms"],
+    )
+    ours = proteokin.quantify_peptides([SHARED_DATA / "mzml/labelled_pairs.mzML.gz"], targets).peptides
+    return ours.merge(targets[["protein", "openms"]])
+
+
+def real_rows():
+    silac, curve = beside_skyline("silac"), beside_skyline("thyroglobulin").dropna(subset="known").sort_values("known")
+    repeats = {name: beside_skyline(name) for name in ("cpeptide", "vdbg")}
+    measures = {
+        "silac: median ratio (mixed 1:4)": lambda column: f"{silac[column].median():.3f}",
+        "silac: median absolute deviation of log2": lambda column: f"{scatter_of_logs(silac[column]):.3f}",
+        "thyroglobulin: largest error from 0.2 up": lambda column: percent(
+            (curve[column] / curve["known"] / THYROGLOBULIN_SLOPE - 1).iloc[3:].abs().max()
+        ),
+        "thyroglobulin: lowest three (the line gives 0.002, 0.006, 0.012)": lambda column: ", ".join(
+            f"{ratio:.3f}" for ratio in curve[column].iloc[:3]
+        ),
+        **{
+            f"{name}: median CV": lambda column, table=table: percent(median_cv(table, column))
+            for name, table in repeats.items()
+        },
+    }
+    return [
+        {"measure": name, "proteokin": measure("ratio"), "Skyline": measure("skyline")}
+        for name, measure in measures.items()
+    ]
+
+
+if __name__ == "__main__":
+    publish("lcms-study", [study_row(level) for level in (3, 5, 10, 30, 100)])
+    if SHARED_DATA.is_dir():
+        publish("lcms-real", real_rows())
+        pairs = beside_openms()
+        gaps = np.log2(pairs["ratio"] / pairs["openms"]).abs()
+        row = {
+            "pairs": len(pairs),
+            "quantified": gaps.count(),
+            "median gap in log2": f"{gaps.median():.2f}",
+            "within 25 %": (gaps < np.log2(1.25)).sum(),
+        }
+        publish("lcms-openms", [row])

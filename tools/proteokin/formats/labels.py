@@ -1,0 +1,64 @@
+"""Isotope labels: where they sit in a peptide, and what they do to its mass and isotope pattern."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from proteokin.formats.masses import ISOTOPE_STEP, atoms, residue_atoms
+from proteokin.runtime.errors import InputError
+
+_HEAVIER = {"C": ISOTOPE_STEP, "N": 0.997034894, "H": 1.006276746}
+_CARBON_6 = {"C": 6}
+_NAMED = {
+    "lys8": {"K": {"C": 6, "N": 2}},
+    "arg10": {"R": {"C": 6, "N": 4}},
+    "lys6": {"K": _CARBON_6},
+    "arg6": {"R": _CARBON_6},
+    "lys4": {"K": {"H": 4}},
+    "13c6": {"K": _CARBON_6, "R": _CARBON_6},
+    "13c6-leu": {"L": _CARBON_6},
+    "13c6-lys": {"K": _CARBON_6},
+    "13c6-arg": {"R": _CARBON_6},
+    "13c6-phe": {"F": _CARBON_6},
+}
+_PART = re.compile(r"(?P<residues>[A-Z]*)[:\[]?\+?(?P<mass>\d+\.?\d*)\]?(?:Da)?")
+
+
+@dataclass(frozen=True)
+class Labelled:
+    shifts: NDArray[np.float64]  # of each residue, in Da
+    unplaced: float  # a shift of the whole peptide
+    composition: dict[str, int]  # the atoms that still vary naturally
+
+    @property
+    def shift(self) -> float:
+        return float(self.shifts.sum() + self.unplaced)
+
+
+def apply_label(label: str, residues: str, once: bool) -> Labelled:
+    """Label every residue that can be, or with `once` only the last: a tracer seldom enters a peptide twice."""
+    replaced: list[dict[str, int]] = [{} for _ in residues]
+    shifts, unplaced = np.zeros(len(residues)), 0.0
+    for part in re.split(r"[,;/ ]+|\+(?=[A-Za-z])", label.strip()):
+        if part.lower() in _NAMED:
+            replaced = [_NAMED[part.lower()].get(letter, own) for letter, own in zip(residues, replaced, strict=True)]
+        elif part.lower() == "15n":
+            replaced, once = [{"N": residue_atoms(letter)["N"]} for letter in residues], False
+        elif custom := _PART.fullmatch(part):
+            shifts += float(custom["mass"]) * np.array([letter in custom["residues"] for letter in residues])
+            unplaced += 0 if custom["residues"] else float(custom["mass"])
+        else:
+            raise InputError(
+                f"The label {part!r} is not known. Use Lys8, Arg10, Lys6, Arg6, Lys4, 13C6, 15N or 13C6-Leu, "
+                "or give the mass: K+8.0142 for each lysine, +6.037 for the whole peptide."
+            )
+    shifts += [sum(_HEAVIER[element] * count for element, count in own.items()) for own in replaced]
+    if once:
+        shifts[np.flatnonzero(shifts)[:-1]] = 0
+    composition = atoms(residues)
+    for position in np.flatnonzero(shifts):
+        for element, count in replaced[position].items():
+            composition[element] -= count
+    return Labelled(shifts, unplaced, composition)

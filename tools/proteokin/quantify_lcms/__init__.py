@@ -1,0 +1,1 @@
+"""Concentrations from chromatograms, by inverting a model of the column."""

@@ -1,0 +1,47 @@
+"""`proteokin quantify-lcms`."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import click
+
+from proteokin.formats.reading import read_optional
+from proteokin.formats.writing import write_tables
+from proteokin.quantify_lcms.settings import LcmsSettings
+from proteokin.quantify_lcms.tool import quantify_peptides
+from proteokin.runtime.options import INPUT_FILE, samples_option, targets_option, tool_options
+from proteokin.runtime.output import output_folder
+
+
+@click.command("quantify-lcms")
+@click.argument("files", metavar="FILE...", nargs=-1, required=True, type=INPUT_FILE)
+@targets_option
+@samples_option
+@click.option(
+    "--part", is_flag=True, help="These are some of the runs, for merge to join: finding nothing is no error."
+)
+@tool_options(LcmsSettings)
+def command(
+    files: Sequence[Path], targets: Path | None, samples: Path | None, part: bool, out: Path, **options: Any
+) -> None:
+    """Quantify peptides against their heavy forms by fitting a model of the column.
+
+    FILE is mzML or mzXML (MS1 spectra or SRM chromatograms), or Skyline's chromatogram export.
+    Writes peptides.tsv, proteins.tsv, calibration.tsv, transitions.tsv, traces.tsv and, with a tracer, ria.tsv.
+    """
+    execute(files, targets, samples, out, LcmsSettings(**options), part)
+
+
+def execute(
+    files: Sequence[Path],
+    targets: Path | None,
+    samples: Path | None,
+    out: Path,
+    settings: LcmsSettings,
+    is_part: bool = False,
+) -> None:
+    with output_folder(out, "quantify-lcms", asdict(settings), [*files, targets, samples]) as folder:
+        result = quantify_peptides(files, read_optional(targets), read_optional(samples), settings, is_part=is_part)
+        write_tables(result, folder)

@@ -1,0 +1,115 @@
+"""One target in one run, as rows of the output tables."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from proteokin.formats.tables import add_rows, with_interval
+from proteokin.formats.transitions import HEAVY, LIGHT
+from proteokin.quantify_lcms.inversion import Quantity, proportional_fragments, quantify
+from proteokin.quantify_lcms.settings import LcmsSettings
+from proteokin.quantify_lcms.targets import Target
+from proteokin.quantify_lcms.traces import Isotopes, Transitions
+from proteokin.runtime.resume import Tables
+from proteokin.runtime.status import Unfit, failure, verdict
+
+
+def target_rows(
+    target: Target, runs: Mapping[str, Transitions | Isotopes | str], settings: LcmsSettings
+) -> list[Tables]:
+    """Quantify a target in the runs of one file."""
+    outcomes = {run: _attempt(found, target, settings, []) for run, found in runs.items()}
+    quantities = [outcome for outcome in outcomes.values() if isinstance(outcome, Quantity)]
+    if trusted := proportional_fragments(quantities, int(settings.heavy == "standard")):
+        outcomes = {run: _attempt(found, target, settings, trusted) for run, found in runs.items()}
+    return [_rows(run, target, runs[run], outcome, settings) for run, outcome in outcomes.items()]
+
+
+def _attempt(
+    found: Transitions | Isotopes | str, target: Target, settings: LcmsSettings, trusted: list[str]
+) -> Quantity | str:
+    try:
+        return found if isinstance(found, str) else quantify(found, target.retention_min, settings, trusted)
+    except Unfit as reason:
+        return str(reason) if settings.heavy == "standard" else str(reason).replace("the standard", "the light peptide")
+
+
+def _rows(
+    run: str, target: Target, found: Transitions | Isotopes | str, quantity: Quantity | str, settings: LcmsSettings
+) -> Tables:
+    tables: Tables = {}
+    name = {"run": run, "protein": target.protein, "peptide": target.peptide, "charge": target.charge}
+    if isinstance(quantity, str):
+        add_rows(tables, "peptides", **name, **failure(quantity))
+        for fragment in (
+            found.fragments if isinstance(found, Transitions) else ["precursor"] * isinstance(found, Isotopes)
+        ):
+            add_rows(
+                tables, "transitions", **name, fragment=fragment, label=[HEAVY, LIGHT], area=np.nan, interfered=False
+            )
+        return tables
+    add_rows(
+        tables,
+        "peptides",
+        **name,
+        **_ratios(quantity, settings),
+        **_peak(quantity, settings),
+        standard_concentration=target.standard_concentration,
+    )
+    traces = quantity.traces
+    for index, fragment in enumerate(traces.fragments):
+        # Skyline's areas are in counts × seconds. Noise can make an absent peak's area negative.
+        areas = (
+            np.nan
+            if quantity.interfered[index]
+            else [float(f"{max(60 * area, 0):.8g}") for area in quantity.areas[index, ::-1]]
+        )
+        add_rows(
+            tables,
+            "transitions",
+            **name,
+            fragment=fragment,
+            label=[HEAVY, LIGHT],
+            area=areas,
+            interfered=quantity.interfered[index],
+        )
+        for channel, label in ((1, HEAVY), (0, LIGHT)):
+            values = {"intensity": traces.intensity[index, channel], "fitted": quantity.fitted[index, channel]}
+            add_rows(tables, "traces", **name, fragment=fragment, label=label, time_min=traces.time_min, **values)
+    return tables
+
+
+def _ratios(quantity: Quantity, settings: LcmsSettings) -> dict[str, object]:
+    """Return light over heavy."""
+    interval = quantity.ratio + quantity.half_width * np.array([0, -1, 1])
+    values = np.maximum([*interval, quantity.ratio_apex, quantity.ratio_area], 0)
+    se = quantity.se
+    if settings.heavy == "tracer":
+        values = 1 / np.where(values > 0, values, np.nan)[[0, 2, 1, 3, 4]]
+        se = se * values[0] ** 2
+    return {
+        **with_interval("ratio", values[:3]),
+        "ratio_apex": values[3],
+        "ratio_area": values[4],
+        "se": se,
+        "degrees": quantity.degrees,
+        **verdict(quantity.warnings),
+    }
+
+
+def _peak(quantity: Quantity, settings: LcmsSettings) -> dict[str, float]:
+    shape, (length, velocity, phase_ratio) = quantity.shape, settings.column
+    row = {
+        "signal_to_noise": max(quantity.signal_to_noise[0], 0),
+        "signal_to_noise_heavy": max(quantity.signal_to_noise[1], 0),
+        "r_squared": quantity.r_squared,
+        "apex_min": quantity.peak.apex,
+        "retention_time_min": shape.retention,
+        "plates": shape.plates,
+        "tail_min": shape.tail,
+        "heavy_lag_min": quantity.lag_min,
+    }
+    if length and velocity and phase_ratio:
+        row["retention_factor"] = (shape.retention * velocity / length - 1) / phase_ratio
+        row["diffusion_mm2_per_min"] = velocity * length / (2 * shape.plates)
+    return row

@@ -1,0 +1,126 @@
+"""The peptides to look for, and where their light and heavy forms lie."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from proteokin.formats.columns import Columns
+from proteokin.formats.labels import apply_label
+from proteokin.formats.masses import ISOTOPE_STEP, PROTON, WATER, isotope_pattern, parse_peptide
+from proteokin.formats.schemas import SYNONYMS
+from proteokin.formats.spectra import quiet_openms
+from proteokin.formats.tolerance import Tolerance
+from proteokin.models.arrays import Array
+from proteokin.quantify_lcms.settings import LcmsSettings
+from proteokin.runtime.errors import InputError
+
+_WEAKEST_ISOTOPE, _MOST_ISOTOPES = 0.1, 4
+
+
+@dataclass(frozen=True)
+class Target:
+    protein: str
+    peptide: str
+    charge: str
+    retention_min: float = np.nan
+    standard_concentration: float = np.nan
+    mz: float = np.nan
+    heavy_mz: float = np.nan
+    label: str = ""
+
+
+@dataclass(frozen=True)
+class Ions:
+    mz: Array  # [light, heavy], monoisotopic
+    isotopes: Array  # the m/z of the windows to extract
+    patterns: Array  # [window, (light, heavy)]: the share of each form in each window
+    fragments: dict[str, tuple[float, float]]  # light and heavy m/z
+    shift: float  # in Da
+
+
+def parse_targets(table: pd.DataFrame) -> list[Target]:
+    columns = Columns(table, "the table of targets")
+    numbers = []
+    for names in (
+        ("retention_time_min", "retention time", "rt min", "explicit retention time"),
+        ("standard_concentration", "internal standard concentration"),
+        ("mz", "light mz", "precursor mz"),
+        ("heavy_mz",),
+    ):
+        numbers.append(columns.numbers(header := columns.find(*names)))
+        columns.refuse(numbers[-1] <= 0, header or "", "it must be above 0")
+    if (unclear := columns.find("rt", "retention_time_s", "retention time sec")) and np.isnan(numbers[0]).all():
+        raise InputError(f"{columns.source}: give {unclear!r} in minutes, and name it retention_time_min.")
+    proteins = columns.names(columns.require(*SYNONYMS["protein"]))
+    if columns.find(*SYNONYMS["peptide"]) or np.isnan(numbers[2]).any():
+        peptides = columns.text(columns.require(*SYNONYMS["peptide"]))
+    else:
+        peptides = columns.text(None)
+    peptides = np.array([name or f"m/z {mz:.4f}" for name, mz in zip(peptides, numbers[2], strict=True)], dtype=object)
+    columns.refuse(peptides == "m/z nan", columns.find(*SYNONYMS["peptide"]) or "", "a sequence or an mz is needed")
+    charges = columns.charges(charge := columns.require(*SYNONYMS["charge"]))
+    columns.refuse(
+        np.array([not name.isdigit() or name == "0" for name in charges]), charge, "a charge of 1 or more is needed"
+    )
+    repeated = pd.DataFrame({"protein": proteins, "peptide": peptides, "charge": charges}).duplicated().to_numpy()
+    columns.refuse(repeated, charge, "this protein, peptide and charge stand in an earlier row too", "Remove one.")
+    rows = zip(proteins, peptides, charges, *numbers, columns.text(columns.find("label")), strict=True)
+    return sorted((Target(*row) for row in rows), key=lambda target: (target.protein, target.peptide, target.charge))
+
+
+def ions_of(target: Target, settings: LcmsSettings) -> Ions | str:
+    """Return the target's ions, or the reason why it has no heavy form."""
+    charge, is_tracer = int(target.charge), settings.heavy == "tracer"
+    with quiet_openms():
+        peptide = parse_peptide(target.peptide)
+    if peptide is None and np.isnan(target.mz):
+        raise InputError(
+            f"The target {target.peptide!r} is no peptide sequence. Correct it, or give its m/z in a column 'mz'."
+        )
+    mz = target.mz if peptide is None or target.mz > 0 else peptide.mass / charge + PROTON
+    tracer = f"{settings.label_residue.upper()}+{6 * ISOTOPE_STEP}"
+    label = target.label or settings.label or (tracer if is_tracer else "Lys8,Arg10")
+    residues = peptide.residues if peptide else ""
+    labelled = apply_label(label, residues, once=is_tracer)
+    shift = (target.heavy_mz - mz) * charge if target.heavy_mz > 0 else labelled.shift
+    if shift == 0 and not peptide:
+        raise InputError(
+            f"The target {target.peptide!r} has no sequence to label. Give heavy_mz, or a label such as +6.037."
+        )
+    if abs(shift) < 0.5:
+        return "the peptide has no residue that takes the label"
+    if peptide:
+        envelopes = [
+            isotope_pattern(apply_label("+0", residues, False).composition),
+            isotope_pattern(labelled.composition),
+        ]
+    else:
+        envelopes = [isotope_pattern((mz - PROTON) * charge)] * 2
+    both = np.array([mz, mz + shift / charge])
+    fragments = {}
+    if peptide:
+        masses = np.cumsum([peptide.masses, peptide.masses + labelled.shifts], axis=1)
+        masses[1, -1] = masses[0, -1] + shift
+        for number in range(1, len(residues)):
+            for ion, mass in (("y", masses[:, -1] - masses[:, -number - 1] + WATER), ("b", masses[:, number - 1])):
+                fragments[f"{ion}{number}"] = (mass[0] + PROTON, mass[1] + PROTON)
+                fragments[f"{ion}{number}^2"] = (mass[0] / 2 + PROTON, mass[1] / 2 + PROTON)
+    return Ions(both, *_windows(both, charge, envelopes, Tolerance.parse(settings.tolerance)), fragments, shift)
+
+
+def _windows(mz: Array, charge: int, envelopes: list[Array], tolerance: Tolerance) -> tuple[Array, Array]:
+    """Choose each form's strongest isotopes. Where the envelopes overlap, one window holds both."""
+    positions = [start + ISOTOPE_STEP * np.arange(len(envelopes[0])) / charge for start in mz]
+    windows: list[float] = []
+    for places, shares in zip(positions, envelopes, strict=True):
+        for isotope in np.argsort(-shares)[:_MOST_ISOTOPES]:
+            is_new = all(abs(places[isotope] - other) > tolerance.at(other) for other in windows)
+            if is_new and shares[isotope] >= _WEAKEST_ISOTOPE * shares.max():
+                windows.append(places[isotope])
+    centres = np.sort(windows)
+    patterns = [
+        (np.abs(places - centres[:, None]) <= tolerance.at(centres)[:, None]) @ shares
+        for places, shares in zip(positions, envelopes, strict=True)
+    ]
+    return centres, np.array(patterns).T

@@ -1,0 +1,33 @@
+"""Write simulated spectra as mzML."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+import numpy as np
+
+from proteokin.models.arrays import Array
+
+
+def write_mzml(spectra: Iterable[tuple[float, Array, Array]], path: Path, is_profile: bool) -> None:
+    """Each spectrum is its time in minutes, its m/z in order, and its intensities."""
+    import pyopenms
+
+    writer, kinds = pyopenms.PlainMSDataWritingConsumer(str(path)), pyopenms.SpectrumSettings.SpectrumType
+    for number, (time_min, mz, intensity) in enumerate(spectra, start=1):
+        spectrum = pyopenms.MSSpectrum()
+        spectrum.setRT(60 * time_min)
+        spectrum.setMSLevel(1)
+        spectrum.setNativeID(f"scan={number}")
+        spectrum.setType(kinds.PROFILE if is_profile else kinds.CENTROID)
+        spectrum.set_peaks((mz, intensity.astype(np.float32)))
+        writer.consumeSpectrum(spectrum)
+    del writer  # which writes the end of the file
+
+
+def profile(grid: Array, mz: Array, heights: Array, resolution: float) -> Array:
+    """Return Gaussian peaks on a sorted grid. Their width at half height is m/z over the resolution."""
+    intensity, sds = np.zeros(len(grid)), mz / resolution / 2.355
+    for centre, height, sd in zip(mz, heights, sds, strict=True):
+        near = slice(*np.searchsorted(grid, [centre - 5 * sd, centre + 5 * sd]))
+        intensity[near] += height * np.exp(-0.5 * ((grid[near] - centre) / sd) ** 2)
+    return intensity
