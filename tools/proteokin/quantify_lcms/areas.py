@@ -38,15 +38,18 @@ def lag_of(time: Array, analyte: Array, shape: Shape, neighbours: list[float], p
 
     It is 0 unless a lag explains most of the misfit of a clear peak.
     """
-    own = shape.at(time)
-    others = np.vstack([shape.at(time - np.array(neighbours)[:, None]), np.ones(len(time)), time - peak.apex])
-    basis = np.linalg.qr(others.T)[0]
-    # The exact shape is needed at the end only.
-    bank = np.interp(time - peak.width * _LAGS[:, None], time, own)
-    bank, left = bank - bank @ basis @ basis.T, analyte - basis @ (analyte @ basis)
-    misfit = left @ left - np.maximum(bank @ left, 0) ** 2 / np.maximum((bank**2).sum(axis=1), 1e-300)
+    own, near = shape.at(time), np.abs(time - peak.apex) <= 2 * peak.width
+    if near.sum() < 5:
+        return 0.0
+    # Near the peak only, where other things in the trace matter least. The neighbours lag as much.
+    offsets = np.array([0.0, *(offset for offset in neighbours if abs(offset) < 3 * peak.width)])
+    bank = np.interp(time[near] - peak.width * _LAGS[:, None, None] - offsets[:, None], time, own / own.max())
+    bank, left = bank - bank.mean(axis=2, keepdims=True), analyte[near] - analyte[near].mean()
+    overlaps = bank @ left
+    heights = np.linalg.solve(bank @ bank.swapaxes(1, 2) + 1e-9 * np.eye(len(offsets)), overlaps[..., None])[..., 0]
+    misfit = left @ left - (heights * overlaps).sum(axis=1) * (heights[:, 0] > 0)
     best = int(misfit.argmin())
-    evident = misfit[best] < 0.5 * misfit[len(_LAGS) // 2] and misfit[best] < 0.15 * left @ left
+    evident = misfit[best] < 0.5 * misfit[len(_LAGS) // 2] and misfit[best] < 0.2 * left @ left
     return float(peak.width * _LAGS[best]) if evident and 0 < best < len(_LAGS) - 1 else 0.0
 
 

@@ -108,19 +108,31 @@ def fit_shape(
 
     def solved(free: Array) -> Array:
         return np.asarray(
-            leastsq(residuals, free, ftol=1e-4, xtol=1e-3, epsfcn=1e-9, factor=1.0, maxfev=120, full_output=True)[0]
+            leastsq(residuals, free, ftol=2e-3, xtol=1e-2, epsfcn=1e-9, factor=1.0, maxfev=120, full_output=True)[0]
         )
 
-    free = solved(np.array([-0.4, -0.15, -0.6]))
+    first_guess = np.array([-0.4, -0.15, -0.6])
+    free = solved(first_guess)
     for _ in range(_MOST_NEIGHBOURS):
-        offset = find_neighbour(time, values[None], design(free), shape_of(free), peak.width)
-        if offset is None:
+        offset, left = find_neighbour(time, values[None], design(free), shape_of(free), peak.width), residuals(free)
+        trials = [] if offset is None else [solved(np.append(free, offset / unit))]
+        # A close neighbour can hide in a long tail or a wide peak. Then the residuals are smooth, not noisy.
+        # With few points across the peak, the two cannot be told apart.
+        if (
+            len(free) == 3
+            and len(time) > 60
+            and left @ left > max(1.5 * np.sum(np.diff(left) ** 2), 1e-3 * values.var() * len(time))
+        ):
+            hidden = [solved(np.append(first_guess, side)) for side in (-3.5, 3.5)]
+            trials += [trial for trial in hidden if np.sum(residuals(trial) ** 2) < 0.15 * left @ left]
+        trials = [
+            trial
+            for trial in trials
+            if np.abs(trial[3:]).min() * unit > _NEAREST_NEIGHBOUR * 2.355 * shape_of(trial).sd and abs(trial[0]) < 2.5
+        ]
+        if not trials:
             break
-        trial = solved(np.append(free, offset / unit))
-        apart = np.abs(trial[3:]).min() * unit > _NEAREST_NEIGHBOUR * 2.355 * shape_of(trial).sd
-        if not (apart and abs(trial[0] - free[0]) < 2.5):
-            break
-        free = trial
+        free = min(trials, key=lambda trial: np.sum(residuals(trial) ** 2))
     return shape_of(free), list(unit * free[3:])
 
 

@@ -1,0 +1,37 @@
+import pytest
+
+from proteokin import InputError
+from proteokin.formats.labels import apply_label
+from proteokin.formats.masses import parse_peptide
+
+
+@pytest.mark.parametrize(
+    "written", ["C[+57]", "C[+57.0]", "C[+57.02146]", "C[Carbamidomethyl (C)]", "C(UniMod:4)", "C[UNIMOD:4]"]
+)
+def test_every_spelling_of_a_modification_has_its_mass(written):
+    assert parse_peptide(f"YI{written}DNQDTISSK").mass == pytest.approx(1442.63476, abs=1e-4)  # a peptide of BSA
+
+
+@pytest.mark.parametrize(
+    ("label", "once", "shift"),
+    [
+        ("Lys8", False, 8.01420),
+        ("Lys8+Arg10", False, 18.02247),
+        ("13C6", False, 12.04026),
+        ("13C6-Leu", False, 12.04026),
+        ("13C6-Leu", True, 6.02013),
+        ("15N", False, 8 * 0.997035),
+        ("K+4.025", False, 4.025),
+        ("+6.037", False, 6.037),
+    ],
+)
+def test_labels_have_their_unimod_masses(label, once, shift):
+    assert apply_label(label, "LKLR", once).shift == pytest.approx(shift, abs=1e-4)
+
+
+def test_unknown_names_are_refused():
+    assert parse_peptide("pair 7") is None
+    with pytest.raises(InputError, match="'Sparkle'"):
+        parse_peptide("AC[Sparkle]K")
+    with pytest.raises(InputError, match="'heavyish' is not known"):
+        apply_label("heavyish", "AK", False)

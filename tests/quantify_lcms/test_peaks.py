@@ -1,0 +1,117 @@
+"""Real peaks' troubles, one at a time, in Skyline's chromatogram export."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from benchmarks.validate_lcms import (
+    THYROGLOBULIN_SLOPE,
+    beside_openms,
+    beside_skyline,
+    median_cv,
+    published_study,
+    scatter_of_logs,
+)
+from proteokin import InputError, LcmsSettings, quantify_peptides
+from proteokin.simulate.lcms import elution
+
+TIMES = np.arange(8, 12, 0.01)
+
+
+def peak(at=10.0, tail=0.05):
+    return 1e4 * elution(TIMES, at, tail)
+
+
+def export(light, heavy, ceiling=np.inf):
+    """Three transitions, of heights 1, 0.6 and 0.3. `light` and `heavy` may give each its own trace."""
+    noise = np.random.default_rng(0).normal(200, 20, (2, 3, len(TIMES)))
+    signals = np.array([np.broadcast_to(trace, noise.shape[1:]) for trace in (light, heavy)]) * [[1], [0.6], [0.3]]
+    return pd.DataFrame(
+        {
+            "FileName": "run",
+            "PeptideModifiedSequence": "ALDEK",
+            "PrecursorCharge": 2,
+            "FragmentIon": f"y{n + 2}",
+            "IsotopeLabelType": label,
+            "Times": ",".join(map(str, TIMES)),
+            "Intensities": ",".join(map(str, np.minimum(trace, ceiling))),
+        }
+        for label, traces in zip(("light", "heavy"), signals + noise, strict=True)
+        for n, trace in enumerate(traces)
+    )
+
+
+TROUBLES = {
+    "none": (export(0.4 * peak(), peak()), ""),
+    "long tail": (export(0.4 * peak(tail=0.2), peak(tail=0.2)), ""),
+    "sloping baseline": (export(0.4 * peak() + 500 * (TIMES - 8), peak() + 3000), ""),
+    "light neighbour": (export(0.4 * peak() + peak(10.25), peak()), ""),
+    "heavy neighbour": (export(0.4 * peak(), peak() + 0.4 * peak(10.25)), ""),
+    "deuterium lag": (export(0.4 * peak(10.06), peak()), ""),
+    "saturation": (export(0.4 * peak(), peak(), ceiling=6000), "saturated"),
+    "interference": (export(np.outer([0.4, 1.5, 0.4], peak()), peak()), "left out (y3)"),
+}
+
+
+@pytest.mark.parametrize("column_model", ["exact", "state-space"])
+@pytest.mark.parametrize("trouble", TROUBLES)
+def test_the_ratio_survives(trouble, column_model):
+    table, warning = TROUBLES[trouble]
+    row = quantify_peptides([table], settings=LcmsSettings(column_model=column_model)).peptides.iloc[0]
+    assert row["ratio"] == pytest.approx(0.4, rel=0.02)
+    assert warning in row["reason"] and bool(warning) == (row["status"] == "warning")
+
+
+def test_an_expected_time_chooses_between_two_peaks():
+    table = export(0.4 * peak(9) + peak(11), 0.8 * peak(9) + peak(11))
+    assert "retention_time_min" in quantify_peptides([table]).peptides["reason"][0]
+    targets = pd.DataFrame([{"protein": "P", "peptide": "ALDEK", "charge": 2, "retention_time_min": 9.2}])
+    assert quantify_peptides([table], targets).peptides["ratio"][0] == pytest.approx(0.5, rel=0.02)
+
+
+def test_no_standard_is_a_reason_and_not_a_number():
+    with pytest.raises(InputError, match="no peak of the standard"):
+        quantify_peptides([export(peak(), 0 * peak())])
+
+
+def test_the_column_is_described_only_when_it_is_known():
+    settings = LcmsSettings(column_length_mm=100, column_velocity_mm_per_min=50, column_phase_ratio=0.5)
+    row = quantify_peptides([TROUBLES["none"][0]], settings=settings).peptides.iloc[0]
+    assert row["retention_factor"] == pytest.approx(8, rel=0.01) and row["plates"] == pytest.approx(
+        (10 / 0.06) ** 2, rel=0.05
+    )
+    assert "retention_factor" not in quantify_peptides([TROUBLES["none"][0]]).peptides
+
+
+def test_inversion_beats_volume_which_beats_maximum():
+    study = published_study(10)
+    errors = study.div(study["true"], axis=0).sub(1).abs().mean()
+    assert (
+        errors["inversion"] < errors["volume"] < errors["maximum"]
+        and errors["inversion"] < 1.2 * errors["told the shape"]
+    )
+    assert 0.92 <= ((study["inversion"] - study["true"]).abs() <= study["half_width"]).mean() <= 0.98
+
+
+def test_real_silac_scatters_less_than_skylines(shared_data):
+    both = beside_skyline("silac")
+    assert both["ratio"].median() == pytest.approx(0.25, rel=0.05)
+    assert scatter_of_logs(both["ratio"]) < 0.85 * scatter_of_logs(both["skyline"])
+
+
+def test_the_real_calibration_is_straight_and_blanks_have_no_standard(shared_data):
+    both = beside_skyline("thyroglobulin").sort_values("known")
+    errors = both[["ratio", "skyline"]].div(THYROGLOBULIN_SLOPE * both["known"], axis=0).sub(1).abs().dropna()
+    assert (errors["ratio"][3:] < 0.2).all() and (errors["ratio"][:3] < errors["skyline"][:3]).all()
+    assert set(both.query("status == 'failed'")["run"]) == {"Solvent_", "Double Blank__VIFonly"}
+
+
+@pytest.mark.parametrize("name", ["cpeptide", "vdbg"])
+def test_real_repeats_are_as_steady_as_skylines(shared_data, name):
+    both = beside_skyline(name)
+    assert median_cv(both, "ratio") <= 1.1 * median_cv(both, "skyline")
+
+
+def test_real_pairs_agree_with_openms(shared_data):
+    pairs = beside_openms()
+    assert np.log2(pairs["ratio"] / pairs["openms"]).abs().median(skipna=False) < 0.2
