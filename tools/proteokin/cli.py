@@ -20,6 +20,7 @@ COMMANDS = {
     "fit-multifluid": ("fit_multifluid.command:command", "Fit plasma and CSF together, with the hidden CNS."),
     "summarize-srm": ("summarize_srm.command:command", "Estimate protein abundances from transitions."),
     "quantify-lcms": ("quantify_lcms.command:command", "Quantify peptides in mzML files or chromatograms."),
+    "build-degradation-graph": ("build_degradation_graph.command:command", "Find a substrate's cuts and their rates."),
     "simulate": ("simulate.command:command", "Make example inputs with a known truth."),
     "split": ("pipeline.split:command", "Share a table's proteins out into shards."),
     "merge": ("pipeline.merge:command", "Join the results of shards."),

@@ -61,6 +61,14 @@ class Columns:
             raise self.lacks(f"a column {names[0]!r}")
         return header
 
+    def require_exactly(self, header: str) -> str:
+        """For headers such as '0.5' and '5', which differ by more than spelling."""
+        if [str(name) for name in self.frame.columns].count(header) > 1:
+            raise InputError(
+                f"{self.source} has several columns named {header!r}. Give replicates their own rows or files."
+            )
+        return header
+
     def lacks(self, what: str, remedy: str = "Add it, or rename the column that holds it.") -> InputError:
         return InputError(f"{self.source} lacks {what}. Its columns are {listing(self.frame.columns, 20)}. {remedy}")
 

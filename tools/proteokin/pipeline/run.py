@@ -1,11 +1,14 @@
 """`proteokin run`: whole workflows, with one folder for each tool."""
 
 from collections.abc import Sequence
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 import click
 
+from proteokin.build_degradation_graph import command as degradation_command
+from proteokin.build_degradation_graph.settings import DegradationSettings
 from proteokin.filter import command as filter_command
 from proteokin.filter.settings import FilterSettings
 from proteokin.fit_individual import command as individual_command
@@ -113,6 +116,17 @@ def lcms(inputs: Sequence[Path], targets: Path | None, samples: Path | None, out
         transitions = folder / "quantify-lcms" / "transitions.tsv"
         if quantifying.heavy == "standard" and has_light_areas(read_table(transitions)):
             srm_command.execute(transitions, _stage(folder, "summarize-srm"), summary)
+    announce(f"\nThe results are in {out}")
+
+
+@command.command()
+@_inputs
+@degradation_command.input_options
+@tool_options(DegradationSettings, threads=usable_cores())
+def degradation(inputs: Sequence[Path], out: Path, **options: Any) -> None:
+    """From a time series of spectra, peaks or peptides to a substrate's cuts and their rates."""
+    with output_folder(out, "run degradation", asdict(settings_from(DegradationSettings, options)), inputs) as folder:
+        degradation_command.execute(inputs, _stage(folder, "build-degradation-graph"), **options)
     announce(f"\nThe results are in {out}")
 
 

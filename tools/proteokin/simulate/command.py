@@ -10,7 +10,13 @@ from proteokin.formats.writing import write_tables
 from proteokin.runtime.options import tool_options
 from proteokin.runtime.output import output_folder
 from proteokin.runtime.progress import announce
-from proteokin.simulate.settings import LcmsSimulationSettings, SrmSimulationSettings, TurnoverSimulationSettings
+from proteokin.simulate.degradation import simulate_degradation
+from proteokin.simulate.settings import (
+    DegradationSimulationSettings,
+    LcmsSimulationSettings,
+    SrmSimulationSettings,
+    TurnoverSimulationSettings,
+)
 from proteokin.simulate.spectra import write_mzml
 from proteokin.simulate.srm import simulate_srm
 from proteokin.simulate.turnover import simulate_turnover
@@ -58,3 +64,17 @@ def lcms(out: Path, **options: Any) -> None:
             write_mzml(study.spectra(run), folder / f"{run}.mzML", settings.profile)
         write_tables(study, folder)
     announce(f"Wrote the mzML files, targets.tsv, samples.tsv and the truth to {out}")
+
+
+@command.command()
+@tool_options(DegradationSimulationSettings)
+def degradation(out: Path, **options: Any) -> None:
+    """A digestion: a profile mzML file for each time, samples.tsv, substrate.fasta, peaks.tsv and truth.tsv."""
+    settings = DegradationSimulationSettings(**options)
+    with output_folder(out, "simulate degradation", asdict(settings), []) as folder:
+        study = simulate_degradation(settings)
+        for run in study.samples["run"]:
+            write_mzml([(0.0, *study.spectrum(run))], folder / f"{run}.mzML", is_profile=True)
+        (folder / "substrate.fasta").write_text(f">{settings.system}\n{study.substrate}\n")
+        write_tables(study, folder, omit=["signals"])
+    announce(f"Wrote the mzML files, samples.tsv, substrate.fasta, the same as peaks.tsv, and the truth to {out}")

@@ -65,3 +65,16 @@ class LcmsSimulationSettings(Settings):
     tail_min: float = setting(0.04, "Time constant of the peaks' tail.", at_least=0)
     profile: bool = setting(False, "Profile spectra, not centroids.")
     background_peaks: int = setting(20, "Unrelated centroids in each spectrum.", at_least=0)
+
+
+@dataclass(frozen=True, kw_only=True)
+class DegradationSimulationSettings(Settings):
+    system: Literal["angiotensin", "endothelin", "somatostatin", "fibrinopeptide", "random"] = setting(
+        "angiotensin", "The substrate and its cuts."
+    )
+    time_points: int = setting(15, "Spectra, the first at time 0.", at_least=3)
+    last_hour: float = setting(5.0, "Time of the last spectrum.", above=0)
+    noise: float = setting(0.2, "CV of each peptide's intensity.", at_least=0)
+    decoys: int = setting(5, "Constant signals with the masses of fragments that are not made.", at_least=0)
+    response_sd: float = setting(0.1, "SD of the logarithm of the peptides' response factors.", at_least=0)
+    scale_sd: float = setting(0.0, "SD of the logarithm of each spectrum's scale.", at_least=0)

@@ -1,0 +1,91 @@
+"""Does build-degradation-graph find the true graph and rates from simulated profile spectra?"""
+
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+import proteokin
+from benchmarks.figures import covered, percent, publish
+from proteokin.formats.masses import parse_peptide
+from proteokin.runtime.workers import map_items
+from tests.places import SHARED_DATA
+
+PUBLISHED_ERRORS = {"endothelin": 0.22, "angiotensin": 0.11, "somatostatin": 0.23}
+
+
+def by_mass(reactions):
+    """Name each reaction by its masses, so that isobaric equivalents are the same."""
+
+    def masses(names):
+        return tuple(sorted(round(parse_peptide(name).mass, 1) for name in names.split("+") if name))
+
+    return reactions.assign(key=[(masses(row.substrate), masses(row.products)) for row in reactions.itertuples()])
+
+
+def beside_truth(study, result):
+    """Return whether the graph is the true one, and the true reactions with their estimates."""
+    truth, found = by_mass(study.truth), by_mass(result.reactions)
+    both = truth.merge(found, how="left", on="key", suffixes=("_true", ""))
+    return sorted(truth["key"]) == sorted(found["key"]), both
+
+
+def trial(design, score="information", spectra=True):
+    study = proteokin.simulate_degradation(proteokin.DegradationSimulationSettings(**design))
+    files, samples = [study.peaks], None
+    if spectra:
+        files = [
+            pd.DataFrame(dict(zip(("mz", "intensity"), study.spectrum(run), strict=True)))
+            for run in study.samples["run"]
+        ]
+        samples = study.samples.assign(run=[f"table {n + 1}" for n in range(len(files))])
+    return beside_truth(
+        study,
+        proteokin.infer_degradation_graph(files, study.substrate, samples, proteokin.DegradationSettings(score=score)),
+    )
+
+
+def row_of(system, noise=0.2, seeds=20, score="information"):
+    designs = [{"system": system, "noise": noise, "seed": seed} for seed in range(1, seeds + 1)]
+    trials = map_items(partial(trial, score=score), designs, 2, None)
+    # A true reaction that was not found counts as an error of 100 %.
+    errors = [(both["rate_per_h"].fillna(0) / both["rate_per_h_true"] - 1).abs().mean() for _, both in trials]
+    rates = pd.concat([both for _, both in trials])
+    return {
+        "system": system,
+        "noise": f"{100 * noise:.0f} %",
+        "score": score,
+        "true graph found": f"{sum(found for found, _ in trials)} of {seeds}",
+        "median of the mean rate error": f"{np.median(errors):.2f}",
+        "the paper's": PUBLISHED_ERRORS.get(system, ""),
+        "rates covered": percent(covered(rates, "rate_per_h", rates["rate_per_h_true"])),
+    }
+
+
+def with_limits(row, name):
+    return f"{row[name]:.2f} ({row[name + '_lower']:.2f} to {row[name + '_upper']:.2f})"
+
+
+def real_digest():
+    files = sorted(SHARED_DATA.glob("digests/gp100_rep*.csv"))
+    rows = []
+    for chosen in ([files[0]], [files[1]], files):
+        reactions = proteokin.infer_degradation_graph(chosen, "RTKAWNRQLYPEW").reactions
+        cut = reactions.set_index("products").loc["RTKAWNR+QLYPEW"]
+        rows.append(
+            {
+                "data": " and ".join(path.stem for path in chosen),
+                "reactions": len(reactions),
+                "RTKAWNR + QLYPEW, per hour": with_limits(cut, "rate_per_h"),
+                "all cuts of the substrate": with_limits(cut, "total_rate_per_h"),
+            }
+        )
+    return rows
+
+
+if __name__ == "__main__":
+    table = [row_of(system) for system in (*PUBLISHED_ERRORS, "random")]
+    table += [row_of("fibrinopeptide", noise, seeds=6) for noise in (0.05, 0.1, 0.2, 0.3, 0.4)]
+    publish("degradation-recovery", [*table, row_of("angiotensin", seeds=6, score="paper")])
+    if SHARED_DATA.is_dir():
+        publish("degradation-real", real_digest())

@@ -1,0 +1,1 @@
+"""Which cuts a substrate undergoes, and how fast, from a time series."""

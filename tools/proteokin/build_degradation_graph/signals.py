@@ -1,0 +1,202 @@
+"""Verification: which fragments of the substrates are seen, and in which signal (Aiche et al. 2012)."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from proteokin.build_degradation_graph.inputs import SAMPLE
+from proteokin.build_degradation_graph.settings import DegradationSettings
+from proteokin.build_degradation_graph.substrates import Fragment, whole
+from proteokin.formats.masses import PROTON, WATER, Peptide, parse_peptide
+from proteokin.formats.sequences import bare_sequence
+from proteokin.formats.tolerance import Tolerance
+from proteokin.models.arrays import Array, Indices
+from proteokin.runtime.errors import InputError, listing
+
+
+@dataclass(frozen=True)
+class Signals:
+    samples: pd.DataFrame  # the columns of SAMPLE
+    intensity: Array  # [signal, sample]: 0 if not detected, NaN if not measured
+    signal_of: dict[Fragment, int]  # isobaric fragments share one
+    set_aside: dict[str, str]  # peptides of the input, each with the reason
+
+
+def protonated_mass(fragment: Fragment, substrates: Sequence[Peptide]) -> float:
+    return sum(substrates[fragment.substrate].masses[fragment.start : fragment.end]) + WATER + PROTON
+
+
+def find_signals(
+    table: pd.DataFrame, substrates: Sequence[Peptide], identified: set[str], settings: DegradationSettings
+) -> Signals:
+    samples = table[SAMPLE].drop_duplicates().sort_values(SAMPLE, ignore_index=True)
+    # In a fixed order, so that sums do not depend on the order of the input.
+    table = table.merge(samples.reset_index(names="sample")).sort_values(
+        ["sample", "mz" if "mz" in table else "peptide", "intensity"]
+    )
+    if "mz" in table:
+        signals = _by_mass(table.dropna(subset=["mz", "intensity"]), samples, substrates, identified, settings)
+    else:
+        signals = _by_sequence(table, samples, substrates, settings)
+    if samples["time_h"].nunique() < 3:
+        seen = sorted({fragment.name(substrates) for fragment in signals.signal_of})
+        raise InputError(f"Rates need three times, but there are {samples['time_h'].nunique()}. Seen: {listing(seen)}.")
+    if settings.standard:
+        signals.intensity[:] /= _standard(table, samples, settings)
+    return signals
+
+
+def _by_mass(
+    peaks: pd.DataFrame,
+    samples: pd.DataFrame,
+    substrates: Sequence[Peptide],
+    identified: set[str],
+    settings: DegradationSettings,
+) -> Signals:
+    spans, masses = [], []
+    for index, peptide in enumerate(substrates):
+        start, end = np.triu_indices(len(peptide.masses) + 1, k=2)
+        ladder = np.cumsum([0, *peptide.masses])
+        spans.append(np.array([np.full(len(start), index), start, end]).T)
+        masses.append(ladder[end] - ladder[start] + WATER + PROTON)
+    order = np.argsort(np.concatenate(masses), kind="stable")
+    mass, span = np.concatenate(masses)[order], np.concatenate(spans)[order]
+    intensity, first = _in_windows(peaks, len(samples), mass, Tolerance.parse(settings.tolerance))
+    needed = min(settings.min_detections, len(samples))
+    groups: list[list[int]] = []
+    for row in np.flatnonzero((intensity > 0).any(axis=1)).tolist():
+        if (intensity[row] > 0).sum() < needed and Fragment(*span[row]).name(substrates) not in identified:
+            continue
+        seen = [intensity[one] > 0 for one in (row, groups[-1][-1] if groups else row)]
+        shared = (seen[0] & seen[1] & (first[row] == first[groups[-1][-1]])).sum() if groups else 0
+        if 2 * shared >= min(seen[0].sum(), seen[1].sum()):
+            groups[-1].append(row)
+        else:
+            groups.append([row])
+    signal_of: dict[Fragment, int] = {}
+    rows: list[Array] = []
+    for group in groups:
+        fragments = [Fragment(*map(int, span[row])) for row in group]
+        # An MS/MS identification tells which of several isobaric fragments is there.
+        confirmed = [one for one in fragments if one.name(substrates) in identified or one in whole(substrates)]
+        signal_of |= dict.fromkeys(confirmed if identified and confirmed else fragments, len(rows))
+        rows.append(intensity[group].max(axis=0))
+    if not signal_of.keys() - set(whole(substrates)):
+        raise _nothing_matches(peaks, substrates, mass, settings)
+    return Signals(samples, np.array(rows), signal_of, {})
+
+
+def _in_windows(peaks: pd.DataFrame, samples: int, mass: Array, tolerance: Tolerance) -> tuple[Array, Indices]:
+    """Return the intensity around each mass in each sample, and the first peak there."""
+    intensity, first = np.zeros((len(mass), samples)), np.zeros((len(mass), samples), dtype=np.intp)
+    for sample, own in peaks.groupby("sample"):
+        low, high = np.searchsorted(own["mz"], [mass - tolerance.at(mass), mass + tolerance.at(mass)])
+        values, hit = np.append(own["intensity"], 0.0), high > low
+        intensity[hit, sample] = (
+            np.add.reduceat(values, np.array([low[hit], high[hit]]).T.ravel())[::2] if hit.any() else 0
+        )
+        first[:, sample] = low
+    return intensity, first
+
+
+def _nothing_matches(
+    peaks: pd.DataFrame, substrates: Sequence[Peptide], masses: Array, settings: DegradationSettings
+) -> InputError:
+    def nearest(candidates: Array, mz: float) -> str:
+        found = candidates[np.abs(candidates - mz).argmin()]
+        return f"{found:.4f} ({1e6 * (found - mz) / mz:+.0f} ppm)"
+
+    mz = peaks["mz"].to_numpy()
+    if len(mz) == 0:
+        return InputError("No peak stands clear of the noise in any spectrum.")
+    lines = [f"No fragment was found within {settings.tolerance} in {settings.min_detections} spectra or more."]
+    for fragment in whole(substrates)[:3]:
+        mass = protonated_mass(fragment, substrates)
+        lines.append(
+            f"Looked for {fragment.name(substrates)[:40]} (MH+ {mass:.4f}) and its parts; "
+            f"the nearest peak is {nearest(mz, mass)}."
+        )
+    strongest = (
+        peaks.sort_values("intensity", ascending=False)
+        .assign(whole=peaks["mz"].round())
+        .drop_duplicates("whole")
+        .head(5)
+    )
+    lines += [
+        f"  The strong peak {peak:.4f} is nearest to the fragment at {nearest(masses, peak)}."
+        for peak in strongest["mz"]
+    ]
+    return InputError("\n".join([*lines, "Check --substrate, its modifications, and --tolerance."]))
+
+
+def _by_sequence(
+    table: pd.DataFrame, samples: pd.DataFrame, substrates: Sequence[Peptide], settings: DegradationSettings
+) -> Signals:
+    # Charge states add up. A peptide without a row in a sample was not detected there.
+    sums = table.groupby(["peptide", "sample"])["intensity"].sum(min_count=1).unstack(fill_value=0.0)
+    signal_of: dict[Fragment, int] = {}
+    rows: list[Array] = []
+    set_aside = {}
+    for name, values in zip(sums.index, sums.reindex(columns=samples.index, fill_value=0.0).to_numpy(), strict=True):
+        places = _places(name, substrates)
+        if not places:
+            is_part = any(bare_sequence(name) and bare_sequence(name) in one.residues for one in substrates)
+            set_aside[name] = "its modifications are not the substrate's" if is_part else "no part of the substrate"
+        elif (values > 0).sum() < settings.min_detections:
+            set_aside[name] = "seen too seldom"
+        elif places[0] in signal_of:  # another spelling of the same peptide
+            rows[signal_of[places[0]]] += np.nan_to_num(values)
+        else:
+            signal_of |= dict.fromkeys(places, len(rows))
+            rows.append(values.copy())
+    if not signal_of.keys() - set(whole(substrates)):
+        looked_for = listing(one.name(substrates) for one in whole(substrates))
+        raise InputError(
+            f"None of the peptides {listing(sums.index)} is a measured fragment of {looked_for}. Check --substrate."
+        )
+    return Signals(samples, np.array(rows), signal_of, set_aside)
+
+
+def _places(name: str, substrates: Sequence[Peptide]) -> list[Fragment]:
+    peptide = parse_peptide(name)
+    if peptide is None:
+        return []
+    found = [
+        Fragment(index, match.start(), match.start() + len(peptide.residues))
+        for index, substrate in enumerate(substrates)
+        for match in re.finditer(f"(?={peptide.residues})", substrate.residues)
+    ]
+    # A name without modifications stands for the substrate's own.
+    plain = not any(peptide.modifications)
+    return [one for one in found if plain or abs(protonated_mass(one, substrates) - PROTON - peptide.mass) < 0.1]
+
+
+def _standard(table: pd.DataFrame, samples: pd.DataFrame, settings: DegradationSettings) -> Array:
+    """Return the internal standard's intensity in each sample, over its median."""
+    name = str(settings.standard)
+    if "mz" not in table:
+        levels = (
+            table[table["peptide"] == name]
+            .groupby("sample")["intensity"]
+            .sum()
+            .reindex(samples.index, fill_value=0)
+            .to_numpy()
+        )
+    else:
+        peptide = parse_peptide(name)
+        if peptide is None and not re.fullmatch(r"\d+\.?\d*", name):
+            raise InputError(f"--standard must be an m/z or a sequence, but is {name!r}.")
+        mz = np.array([peptide.mass + PROTON if peptide else float(name)])
+        levels = _in_windows(
+            table.dropna(subset=["mz", "intensity"]), len(samples), mz, Tolerance.parse(settings.tolerance)
+        )[0][0]
+    if (levels <= 0).any():
+        absent = samples[levels <= 0].iloc[0]
+        raise InputError(
+            f"The standard {name} was not found in {absent['run']!r} at {absent['time_h']:g} h. "
+            "Check it, or leave --standard out."
+        )
+    return np.asarray(levels / np.median(levels))

@@ -1,0 +1,137 @@
+"""A digestion followed by MALDI: concentrations from an ODE solver, then spectra with isotopes, decoys and noise."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.integrate import solve_ivp
+
+from proteokin.formats.masses import ISOTOPE_STEP, PROTON, atoms, isotope_pattern, parse_peptide
+from proteokin.models.arrays import Array
+from proteokin.runtime.seeds import generator
+from proteokin.simulate.sequences import numbered
+from proteokin.simulate.settings import DegradationSimulationSettings
+from proteokin.simulate.spectra import profile
+
+Step = tuple[str, tuple[str, ...], float]  # substrate, products, rate per hour
+_HEIGHT, _NOISE, _RESOLUTION = 1e5, 10.0, 10_000
+
+
+def _trimmed(peptide: str, end: str, *rates: float) -> list[Step]:
+    forms = [peptide[n:] if end == "N" else peptide[: len(peptide) - n] for n in range(len(rates) + 1)]
+    return [(forms[n], (forms[n + 1],), rate) for n, rate in enumerate(rates)]
+
+
+def _cut(peptide: str, position: int, rate: float) -> Step:
+    return peptide, (peptide[:position], peptide[position:]), rate
+
+
+# The rates of the first three are those of Aiche et al. 2012, Tables 1 to 3. The cut sites are ours.
+SYSTEMS: dict[str, list[Step]] = {
+    "endothelin": [
+        _cut("CSCSSLMDKECVYFCHLDIIW", 10, 3.5),
+        *_trimmed("CSCSSLMDKE", "N", 1.05, 2.1, 1.9, 1.3),
+        *_trimmed("CVYFCHLDIIW", "C", 4.3, 2.1, 0.3, 2.3),
+    ],
+    "angiotensin": [
+        _cut("DRVYIHPFHL", 3, 3.2),
+        _cut("DRVYIHPFHL", 7, 1.8),
+        *_trimmed("YIHPFHL", "N", 1.5, 1.05),
+        *_trimmed("DRVYIHP", "C", 0.5, 1.3),
+    ],
+    "somatostatin": [
+        _cut("SANSNPAMAPRERKAGCKNFFWKTFTSC", 17, 4.3),
+        *_trimmed("SANSNPAMAPRERKAGC", "N", 3.2, 0.7, 1.24, 2.54),
+        _cut("SANSNPAMAPRERKAGC", 8, 3.4),
+        *_trimmed("APRERKAGC", "C", 1.6, 2.4),
+        *_trimmed("KNFFWKTFTSC", "N", 3.1, 1.2, 2.8),
+    ],
+    "fibrinopeptide": _trimmed("ADSGEGDFLAEGGGVR", "N", 2.5, 1.5, 2.0, 0.8, 1.2),
+}
+
+
+@dataclass(frozen=True)
+class DegradationSimulation:
+    substrate: str
+    samples: pd.DataFrame
+    peaks: pd.DataFrame  # monoisotopic, as a peak picker would list them
+    truth: pd.DataFrame
+    signals: pd.DataFrame  # each peptide's and decoy's intensity in each run
+    seed: int
+
+    def spectrum(self, run: str) -> tuple[Array, Array]:
+        """Return a profile spectrum on a falling baseline."""
+        rows, random = self.signals[self.signals["run"] == run], generator(self.seed, "spectrum", run)
+        grid = np.exp(np.arange(np.log(0.9 * rows["mz"].min()), np.log(1.05 * rows["mz"].max()), 0.25 / _RESOLUTION))
+        mz = rows[["mz"]].to_numpy() * random.normal(1, 5e-6) + ISOTOPE_STEP * np.arange(8)
+        heights = rows[["intensity"]].to_numpy() * [isotope_pattern(atoms(name))[:8] for name in rows["peptide"]]
+        baseline = _NOISE * (8 + 40 * np.exp(-grid / 700))
+        return grid, profile(grid, mz.ravel(), heights.ravel(), _RESOLUTION) + random.normal(baseline, _NOISE)
+
+
+def simulate_degradation(settings: DegradationSimulationSettings | None = None) -> DegradationSimulation:
+    settings = settings or DegradationSimulationSettings()
+    random = generator(settings.seed, "degradation")
+    steps = _random_system(random) if settings.system == "random" else SYSTEMS[settings.system]
+    peptides = list(dict.fromkeys(name for substrate, products, _ in steps for name in (substrate, *products)))
+    # Half of the samples fall in the first fifth of the time, when most happens.
+    early = settings.time_points // 2 + 1
+    times = settings.last_hour * np.append(
+        np.linspace(0, 0.2, early), np.linspace(0.2, 1, settings.time_points - early + 1)[1:]
+    )
+    rates = np.zeros((len(peptides), len(peptides)))
+    for substrate, products, rate in steps:
+        rates[[peptides.index(name) for name in (substrate, *products)], peptides.index(substrate)] += [
+            -rate,
+            *[rate] * len(products),
+        ]
+    amounts = solve_ivp(
+        lambda _, state: rates @ state, (0, times[-1]), np.eye(len(peptides))[0], "LSODA", times, rtol=1e-9, atol=1e-12
+    ).y
+    amounts *= random.lognormal(0, settings.response_sd, (len(peptides), 1))
+
+    decoys = _decoys(peptides, settings.decoys, random)
+    amounts = np.vstack([amounts.clip(0), np.outer(random.uniform(0.05, 0.4, len(decoys)), np.ones(len(times)))])
+    amounts *= np.maximum(1 + settings.noise * random.standard_normal(amounts.shape), 0.05)
+    amounts *= random.lognormal(0, settings.scale_sd, len(times))
+    samples = pd.DataFrame({"run": numbered("t", len(times)), "time_h": times.round(6)})
+    signals = pd.DataFrame({"peptide": peptides + decoys, "mz": [_protonated(name) for name in peptides + decoys]})
+    signals = signals.merge(samples, how="cross").assign(intensity=_HEIGHT * amounts.ravel())
+    listed = signals[signals["intensity"] > 5 * _NOISE]
+    peaks = listed.assign(mz=listed["mz"] * random.normal(1, 5e-6, len(listed)))[["time_h", "mz", "intensity"]]
+    truth = pd.DataFrame(
+        [
+            (substrate, "+".join(products), "exo" if len(products) == 1 else "endo", rate)
+            for substrate, products, rate in steps
+        ],
+        columns=["substrate", "products", "kind", "rate_per_h"],
+    )
+    return DegradationSimulation(
+        peptides[0], samples, peaks.sort_values(["time_h", "mz"]), truth, signals, settings.seed
+    )
+
+
+def _protonated(sequence: str) -> float:
+    peptide = parse_peptide(sequence)
+    assert peptide is not None
+    return peptide.mass + PROTON
+
+
+def _decoys(peptides: list[str], count: int, random: np.random.Generator) -> list[str]:
+    """Constant signals with the masses of fragments that are not made, most of them one cut from a real one."""
+    trimmed = {part for name in peptides for part in (name[1:], name[:-1]) if len(part) > 2}
+    halves = {part for cut in range(3, len(peptides[0]) - 2, 4) for part in (peptides[0][:cut], peptides[0][cut:])}
+    free = [
+        name
+        for name in sorted(trimmed | halves)
+        if min(abs(_protonated(name) - _protonated(real)) for real in peptides) > 0.2
+    ]
+    return [str(name) for name in random.permutation(free)[:count]]
+
+
+def _random_system(random: np.random.Generator) -> list[Step]:
+    substrate = "".join(random.choice(list("ADEFGHKLMNPQRSTVWY"), random.integers(16, 25)))
+    steps = [_cut(substrate, int(random.integers(7, len(substrate) - 6)), random.uniform(2, 4.5))]
+    for piece in steps[0][1]:
+        steps += _trimmed(piece, str(random.choice(["N", "C"])), *random.uniform(0.5, 4, random.integers(2, 5)))
+    return steps
