@@ -107,6 +107,10 @@ def extend(
                         add(parent, bond, hidden=between)
                         add(between, node.start, node.end)
                 explore([node])
+        # A fragment that other reactions could make may still come straight from the substrate, its partner unseen.
+        for node in sorted(reached):
+            if signal_of.get(node) in changing and _shares_an_end(roots[node.substrate], node):
+                add(roots[node.substrate], node.start, node.end)
         found.update((Reaction(node, (), ()), None) for node in reached if node in signal_of)
     reactions = sorted(found, key=lambda one: (-one.substrate.length, one.substrate, one.pieces, one.tracked))
     return Candidates(roots, reactions, signal_of)

@@ -1,0 +1,196 @@
+import libsbml
+import networkx as nx
+import numpy as np
+import pandas as pd
+import pyopenms
+import pytest
+import roadrunner
+
+import proteokin as package
+from benchmarks.validate_degradation import beside_truth
+from proteokin import DegradationSettings, InputError, infer_degradation_graph
+from proteokin.build_degradation_graph.inputs import measurements
+from tests.places import read_tsv
+
+
+def simulated(system="angiotensin", **design):
+    return package.simulate_degradation(package.DegradationSimulationSettings(system=system, **design))
+
+
+def identified(study):
+    return study.signals[["peptide", "time_h", "intensity"]]
+
+
+def cuts(result):
+    return set(result.reactions["substrate"] + ">" + result.reactions["products"])
+
+
+@pytest.fixture(scope="module")
+def run(proteokin, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("digest")
+    proteokin("simulate", "degradation", "--system", "somatostatin", "--out", folder)
+    given = ("--samples", folder / "samples.tsv", "--substrate", folder / "substrate.fasta")
+    proteokin("run", "degradation", *folder.glob("*.mzML"), *given, "--out", folder / "out")
+    return folder / "out/build-degradation-graph"
+
+
+def test_profile_spectra_give_the_true_graph_and_rates(run):
+    both = read_tsv(run / "reactions.tsv").merge(
+        read_tsv(run.parent.parent / "truth.tsv"), how="outer", on=["substrate", "products", "kind"]
+    )
+    assert len(both) == 11 and (both["rate_per_h_x"] / both["rate_per_h_y"] - 1).abs().mean(skipna=False) < 0.13
+    assert set(both.loc[~both["identifiable"], "substrate"]) == {"SANSNPAMAPRERKAGC"}  # the one with two branches
+    assert read_tsv(run / "cleavage.tsv").set_index("position").loc[17, "activity"] == pytest.approx(1, abs=1e-3)
+
+
+def test_the_graphml_has_pseudo_nodes_and_rates(run):
+    graph = nx.read_graphml(run / "graph.graphml")
+    (cut,) = graph["SANSNPAMAPRERKAGCKNFFWKTFTSC"]
+    assert nx.is_directed_acyclic_graph(graph) and set(graph[cut]) == {"SANSNPAMAPRERKAGC", "KNFFWKTFTSC"}
+    assert sorted(nx.get_edge_attributes(graph, "rate_per_h").values()) == pytest.approx(
+        sorted(read_tsv(run / "reactions.tsv")["rate_per_h"])
+    )
+
+
+def test_the_sbml_is_valid_and_another_engine_gives_our_curves(run):
+    document = libsbml.readSBMLFromFile(str(run / "model.sbml"))
+    assert document.checkConsistency() == 0 and document.getNumErrors() == 0
+    ours = read_tsv(run / "curves.tsv").pivot(index="time_h", columns="peptide", values="concentration")
+    species = {one.getName(): one.getId() for one in document.getModel().getListOfSpecies()}
+    theirs = roadrunner.RoadRunner(str(run / "model.sbml")).simulate(
+        times=list(ours.index), selections=[species[name] for name in ours]
+    )
+    np.testing.assert_allclose(ours, np.array(theirs), atol=1e-4)
+
+
+@pytest.mark.parametrize("system", ["angiotensin", "endothelin", "fibrinopeptide", "random"])
+def test_peak_tables_give_the_true_graph(system):
+    study = simulated(system, seed=30)
+    assert beside_truth(study, infer_degradation_graph([study.peaks], study.substrate))[0]
+
+
+def test_the_published_score_and_pruning_find_a_chain():
+    study = simulated("fibrinopeptide", noise=0.05, decoys=2)
+    result = infer_degradation_graph(
+        [study.peaks], study.substrate, settings=DegradationSettings(score="paper", search="prune")
+    )
+    assert set(study.truth["substrate"] + ">" + study.truth["products"]) <= cuts(result)
+    assert result.ranking["score"].is_monotonic_decreasing and 0.9 < result.ranking["score"][0] <= 1
+
+
+def test_isobaric_explanations_are_reported_until_msms_decides():
+    study = simulated()
+    row = infer_degradation_graph([study.peaks], study.substrate).reactions.set_index("substrate").loc["IHPFHL"]
+    assert {f"IHPFHL>{row['products']}", row["alternative"]} == {"IHPFHL>HPFHL", "IHPFHL>IHPFH"}
+    result = infer_degradation_graph(
+        [study.peaks], study.substrate, identifications=pd.DataFrame({"peptide": ["HPFHL"]})
+    )
+    assert "IHPFHL>HPFHL" in cuts(result) and (result.reactions["alternative"] == "").all()
+
+
+def test_known_response_factors_make_the_split_identifiable():
+    study = simulated(response_sd=0, noise=0.05, decoys=0)
+    table = identified(study)
+    factors = pd.DataFrame({"peptide": table["peptide"].unique()}).assign(
+        response_factor=lambda t: np.where(t["peptide"].str.startswith("DRVY"), 3.0, 1.0)
+    )
+    table = table.assign(
+        intensity=table["intensity"] * table["peptide"].map(factors.set_index("peptide")["response_factor"])
+    )
+    both = beside_truth(study, infer_degradation_graph([table], study.substrate, response_factors=factors))[1]
+    assert both["identifiable"].all() and np.allclose(both["rate_per_h"], both["rate_per_h_true"], rtol=0.1)
+
+
+def test_unseen_partners_and_intermediates_are_inferred():
+    study = simulated("endothelin", noise=0.05, decoys=0)
+    table = identified(study)
+    hidden = infer_degradation_graph([table[table["peptide"] != "CVYFCHLDI"]], study.substrate)
+    assert (
+        beside_truth(study, hidden)[0]
+        and "never seen" in hidden.peptides.set_index("peptide").loc["CVYFCHLDI", "reason"]
+    )
+    one_half = infer_degradation_graph([table[~table["peptide"].str.fullmatch("CVYFCH.*")]], study.substrate)
+    assert f"{study.substrate}>CSCSSLMDKE+CVYFCHLDIIW" in cuts(one_half) and len(one_half.reactions) == 5
+
+
+def test_two_substrates_one_of_them_modified_at_charge_two():
+    first, second = simulated("fibrinopeptide", decoys=0), simulated(decoys=0)
+    signals = second.signals.query("intensity > 50")
+    mz = signals["mz"] + 42.010565 * signals["peptide"].str.startswith("DRV")
+    peaks = pd.concat(
+        [first.peaks, signals.assign(mz=(mz + 1.007276) / 2, charge=2)[["time_h", "mz", "intensity", "charge"]]]
+    )
+    result = infer_degradation_graph([peaks], [first.substrate, "D[Acetyl]RVYIHPFHL"])
+    assert len(result.reactions) == 11 and "D[Acetyl]RVYIHPFHL>D[Acetyl]RV+YIHPFHL" in cuts(result)
+
+
+@pytest.mark.parametrize("by_standard", [False, True])
+def test_spectra_of_unequal_scale_are_evened_out(by_standard):
+    study = simulated("endothelin", noise=0.1, decoys=0)
+    times = study.samples["time_h"]
+    scale = pd.Series(np.random.default_rng(0).lognormal(0, 0.6, 15), index=times)
+    peaks = pd.concat([study.peaks, pd.DataFrame({"time_h": times, "mz": 3000.0, "intensity": 1e4})])
+    peaks["intensity"] *= peaks["time_h"].map(scale)
+    result = infer_degradation_graph(
+        [peaks], study.substrate, settings=DegradationSettings(standard="3000" if by_standard else None)
+    )
+    found, both = beside_truth(study, result)
+    assert found and (both["rate_per_h"] / both["rate_per_h_true"] - 1).abs().mean() < 0.15
+
+
+def test_layout_row_order_and_unit_change_nothing():
+    study = simulated()
+    long = identified(study)
+    wide = (
+        long.pivot(index="peptide", columns="time_h", values="intensity")
+        .mul(1e-7)
+        .rename(columns=lambda hours: f"{60 * hours:.5f} min")
+    )
+    rates = [
+        infer_degradation_graph([table], study.substrate).reactions
+        for table in (long.sample(frac=1, random_state=0), wide.reset_index())
+    ]
+    pd.testing.assert_frame_equal(*rates, rtol=1e-4)
+
+
+def test_no_match_says_what_was_sought_and_what_is_near():
+    study = simulated()
+    with pytest.raises(InputError, match=r"(?s)Looked for DRVYIHPFHL \(MH\+ 1296.68.*nearest peak is 1296.9"):
+        infer_degradation_graph([study.peaks.assign(mz=study.peaks["mz"] + 0.3)], study.substrate)
+
+
+def test_a_bounded_search_says_so(caplog):
+    study = simulated()
+    infer_degradation_graph([study.peaks], study.substrate, settings=DegradationSettings(max_fits=3))
+    assert "search was bounded" in caplog.text
+
+
+def test_the_real_digest_shows_its_main_cut_in_both_replicates(shared_data):
+    result = infer_degradation_graph(sorted(shared_data.glob("digests/gp100*")), "RTKAWNRQLYPEW")
+    assert result.reactions.sort_values("turnover")["products"].iloc[-1] == "RTKAWNR+QLYPEW"
+    first, second = result.replicates.query("products == 'RTKAWNR+QLYPEW'")["rate_per_h"]
+    assert first == pytest.approx(second, rel=0.3)
+    assert (result.peptides["reason"] == "no part of the substrate").sum() == 11
+
+
+def test_real_spectra_are_read_and_agree_with_openms(shared_data):
+    def peaks(name):
+        sheet = pd.DataFrame({"run": [name.split(".")[0]], "time_h": [0]})
+        return (
+            measurements([shared_data / "maldi" / name], sheet, DegradationSettings())
+            .dropna()
+            .sort_values("intensity")["mz"]
+            .to_numpy()
+        )
+
+    assert peaks("hpc.mzXML")[-1] == pytest.approx(1296.685, abs=0.1)  # angiotensin I
+    assert np.abs(peaks("fiedler2009_serum_01.tsv") - 1466.4).min() < 1
+    listed = pyopenms.MSExperiment()
+    pyopenms.MzMLFile().load(str(shared_data / "maldi/peakpicker_tutorial_1_picked.mzML"), listed)
+    theirs, heights = listed[0].get_peaks()
+    ours = peaks("peakpicker_tutorial_1.mzML.gz")
+    assert all(np.abs(theirs - mz).min() < 0.05 for mz in ours[-4:])
+    # OpenMS lists every isotope, and we the first of each envelope.
+    assert all(
+        np.abs(ours[:, None] + 1.0034 * np.arange(5) - mz).min() < 0.07 for mz in theirs[np.argsort(heights)[-12:]]
+    )
