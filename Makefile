@@ -1,6 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+IN := demo/inputs
 INSTALLED := $(VENV)/.installed
 
 .PHONY: install demo test lint validate benchmark clean
@@ -13,8 +14,16 @@ $(INSTALLED): pyproject.toml constraints.txt
 	touch $@
 
 demo: $(INSTALLED)
-	$(BIN)/proteokin simulate turnover --out demo/inputs/turnover
-	$(BIN)/proteokin run turnover demo/inputs/turnover/report.csv --samples demo/inputs/turnover/samples.tsv --out demo/turnover
+	$(BIN)/proteokin simulate turnover --groups 2 --subjects 6 --proteins 10 --changed-share 0.3 --fold-change 2 --out $(IN)/turnover
+	$(BIN)/proteokin simulate srm --out $(IN)/srm
+	$(BIN)/proteokin simulate lcms --out $(IN)/lcms
+	$(BIN)/proteokin simulate degradation --system somatostatin --out $(IN)/degradation
+	$(BIN)/proteokin run srm $(IN)/srm/report.csv --samples $(IN)/srm/samples.tsv --out demo/srm
+	$(BIN)/proteokin run lcms $(IN)/lcms/*.mzML --targets $(IN)/lcms/targets.tsv --samples $(IN)/lcms/samples.tsv --out demo/lcms
+	$(BIN)/proteokin run degradation $(IN)/degradation/*.mzML --samples $(IN)/degradation/samples.tsv \
+		--substrate $(IN)/degradation/substrate.fasta --out demo/degradation
+	$(BIN)/proteokin run turnover $(IN)/turnover/report.csv --samples $(IN)/turnover/samples.tsv --out demo/turnover
+	@echo; echo "Open these in a browser:"; ls -1 demo/*/report/report.html
 
 test: $(INSTALLED)
 	$(BIN)/pytest --numprocesses 2 --dist loadfile

@@ -21,6 +21,7 @@ COMMANDS = {
     "summarize-srm": ("summarize_srm.command:command", "Estimate protein abundances from transitions."),
     "quantify-lcms": ("quantify_lcms.command:command", "Quantify peptides in mzML files or chromatograms."),
     "build-degradation-graph": ("build_degradation_graph.command:command", "Find a substrate's cuts and their rates."),
+    "report": ("report.command:command", "Draw results as an HTML page and a PDF."),
     "simulate": ("simulate.command:command", "Make example inputs with a known truth."),
     "split": ("pipeline.split:command", "Share a table's proteins out into shards."),
     "merge": ("pipeline.merge:command", "Join the results of shards."),

@@ -1,7 +1,7 @@
 """`proteokin run`: whole workflows, with one folder for each tool."""
 
-from collections.abc import Sequence
-from dataclasses import asdict
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +24,8 @@ from proteokin.ingest.settings import IngestSettings
 from proteokin.pipeline.stages import TurnoverStages, has_cohort, has_light_areas, has_paired_fluids
 from proteokin.quantify_lcms import command as lcms_command
 from proteokin.quantify_lcms.settings import LcmsSettings
+from proteokin.report import command as report_command
+from proteokin.report.settings import ReportSettings
 from proteokin.runtime.environment import usable_cores
 from proteokin.runtime.errors import InputError
 from proteokin.runtime.options import (
@@ -54,7 +56,7 @@ def command() -> None:
 @prior_from_option
 @tool_options(
     IngestSettings, FilterSettings, IndividualSettings, PopulationSettings, MultifluidSettings, TurnoverStages,
-    threads=usable_cores(),
+    ReportSettings, threads=usable_cores(),
 )  # fmt: skip
 def turnover(inputs: Sequence[Path], samples: Path | None, prior_from: Path | None, out: Path, **options: Any) -> None:
     """From Skyline reports, or from one table of RIAs, to turnover rates.
@@ -68,7 +70,7 @@ def turnover(inputs: Sequence[Path], samples: Path | None, prior_from: Path | No
         raise InputError("Turnover needs a tracer. Leave out --heavy standard.")
     with (
         checkpoint_folder(out) as checkpoints,
-        output_folder(out, "run turnover", options, [*inputs, samples, prior_from]) as folder,
+        _workflow(out, "turnover", options, [*inputs, samples, prior_from]) as folder,
     ):
         if len(inputs) == 1 and samples is None and is_ria_table(read_head(inputs[0])):
             ria = inputs[0]
@@ -84,50 +86,63 @@ def turnover(inputs: Sequence[Path], samples: Path | None, prior_from: Path | No
             population_command.execute(ria, stage, population, prior_from, verdicts, checkpoints)
         if stages.multifluid and has_paired_fluids(fitted, multifluid):
             multifluid_command.execute(ria, _stage(folder, "fit-multifluid"), multifluid, verdicts, checkpoints)
-    announce(f"\nThe results are in {out}")
 
 
 @command.command()
 @_inputs
 @samples_option
-@tool_options(IngestSettings, SrmSettings, threads=usable_cores(), heavy="standard")
+@tool_options(IngestSettings, SrmSettings, ReportSettings, threads=usable_cores(), heavy="standard")
 def srm(inputs: Sequence[Path], samples: Path | None, out: Path, **options: Any) -> None:
     """From Skyline or MSstats reports to protein abundances and differences between groups."""
     ingest, summary = settings_from(IngestSettings, options), settings_from(SrmSettings, options)
-    with output_folder(out, "run srm", options, [*inputs, samples]) as folder:
+    with _workflow(out, "srm", options, [*inputs, samples]) as folder:
         ingest_command.execute(inputs, samples, _stage(folder, "ingest"), ingest)
         srm_command.execute(folder / "ingest" / "transitions.tsv", _stage(folder, "summarize-srm"), summary)
-    announce(f"\nThe results are in {out}")
 
 
 @command.command()
 @_inputs
 @targets_option
 @samples_option
-@tool_options(LcmsSettings, SrmSettings, threads=usable_cores())
+@tool_options(LcmsSettings, SrmSettings, ReportSettings, threads=usable_cores())
 def lcms(inputs: Sequence[Path], targets: Path | None, samples: Path | None, out: Path, **options: Any) -> None:
     """From mzML files or Skyline's chromatograms to concentrations, and with standards to differences between groups.
 
     With --heavy tracer it ends with ria.tsv, which 'proteokin run turnover' takes.
     """
     quantifying, summary = settings_from(LcmsSettings, options), settings_from(SrmSettings, options)
-    with output_folder(out, "run lcms", options, [*inputs, targets, samples]) as folder:
+    with _workflow(out, "lcms", options, [*inputs, targets, samples]) as folder:
         lcms_command.execute(inputs, targets, samples, _stage(folder, "quantify-lcms"), quantifying)
         transitions = folder / "quantify-lcms" / "transitions.tsv"
         if quantifying.heavy == "standard" and has_light_areas(read_table(transitions)):
             srm_command.execute(transitions, _stage(folder, "summarize-srm"), summary)
-    announce(f"\nThe results are in {out}")
 
 
 @command.command()
 @_inputs
 @degradation_command.input_options
-@tool_options(DegradationSettings, threads=usable_cores())
+@tool_options(DegradationSettings, ReportSettings, threads=usable_cores())
 def degradation(inputs: Sequence[Path], out: Path, **options: Any) -> None:
     """From a time series of spectra, peaks or peptides to a substrate's cuts and their rates."""
-    with output_folder(out, "run degradation", asdict(settings_from(DegradationSettings, options)), inputs) as folder:
+    with _workflow(out, "degradation", options, inputs) as folder:
         degradation_command.execute(inputs, _stage(folder, "build-degradation-graph"), **options)
-    announce(f"\nThe results are in {out}")
+
+
+@contextmanager
+def _workflow(out: Path, name: str, options: dict[str, Any], inputs: Sequence[Path | None]) -> Iterator[Path]:
+    """Yield the folder for the tools' folders, and end with the report."""
+    settings = settings_from(ReportSettings, options)
+    with output_folder(
+        out, f"run {name}", {key: value for key, value in options.items() if _is_setting(key)}, inputs
+    ) as folder:
+        yield folder
+        report_command.execute([folder], _stage(folder, "report"), settings)
+    announce(f"\nThe results are in {out}. Open {out / 'report' / 'report.html'}")
+
+
+def _is_setting(option: str) -> bool:
+    """The others name files, which provenance records by name and checksum only."""
+    return option not in ("substrate", "samples", "identifications", "response_factors")
 
 
 def _stage(folder: Path, tool: str) -> Path:

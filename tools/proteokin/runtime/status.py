@@ -26,6 +26,16 @@ def failure(reason: object) -> dict[str, str]:
     return {"status": FAILED, "reason": str(reason)}
 
 
+def causes_of(verdicts: Iterable[tuple[str, str]]) -> Counter[tuple[str, str]]:
+    """Count each status and cause among statuses and reasons, without the particulars."""
+    return Counter(
+        (status, cause)
+        for status, reason in verdicts
+        if status != OK
+        for cause in re.sub(r" \([^()]*\)", "", reason).split(_SEPARATOR)
+    )
+
+
 def summarise(
     statuses: Iterable[str], reasons: Iterable[str], noun: str, remedy: str = "", partial: bool = False
 ) -> None:
@@ -33,12 +43,7 @@ def summarise(
     unless they are a `partial` set, one shard of many."""
     verdicts = list(zip(statuses, reasons, strict=True))
     totals = Counter(status for status, _ in verdicts)
-    causes = Counter(
-        (status, cause)
-        for status, reason in verdicts
-        if status != OK
-        for cause in re.sub(r" \([^()]*\)", "", reason).split(_SEPARATOR)
-    )
+    causes = causes_of(verdicts)
     lines = [f"  {count:,} {status}: {cause}" for (status, cause), count in causes.most_common(_MOST_REASONS)]
     if totals[FAILED] == len(verdicts) and not partial:
         raise InputError("\n".join([f"Nothing usable among {count_of(len(verdicts), noun)}:", *lines, remedy]).strip())

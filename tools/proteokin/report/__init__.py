@@ -1,0 +1,1 @@
+"""Results that a biologist can read, check and put in a paper."""

@@ -1,0 +1,37 @@
+"""`proteokin report`."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import click
+
+from proteokin.report.results import files_in
+from proteokin.report.settings import ReportSettings
+from proteokin.report.tool import build_report
+from proteokin.runtime.options import tool_options
+from proteokin.runtime.output import output_folder
+from proteokin.runtime.progress import announce
+
+
+@click.command("report")
+@click.argument(
+    "sources", metavar="DIR_OR_TABLE...", nargs=-1, required=True, type=click.Path(exists=True, path_type=Path)
+)
+@tool_options(ReportSettings)
+def command(sources: Sequence[Path], out: Path, **options: Any) -> None:
+    """Draw the tools' results as report.html and report.pdf.
+
+    Give output folders, or their tables one by one. With the tables, give provenance.json too for the settings.
+    """
+    execute(sources, out, ReportSettings(**options))
+    announce(f"The report is {out / 'report.html'}")
+
+
+def execute(sources: Sequence[Path], out: Path, settings: ReportSettings) -> None:
+    files = [file for source in sources for file in files_in(source)]
+    with output_folder(out, "report", asdict(settings), files) as folder:
+        report = build_report(files, settings)
+        for name, content in {"report.html": report.html.encode(), "report.pdf": report.pdf, **report.figures}.items():
+            (folder / name).write_bytes(content)

@@ -1,0 +1,135 @@
+"""Ingest, the filter, and turnover in each subject."""
+
+import numpy as np
+
+from proteokin.report.figure import BLUE, GREEN, INK, ORANGE, VERMILION, Axis, Figure, dot_sizes
+from proteokin.report.results import Results
+from proteokin.report.section import Column, Groups, Section, joined, phrase, spread
+
+TIME, RIA = "time (h)", "relative isotope abundance"
+_UNIT = ["protein", "subject", "fluid"]
+_METHODS = {"bayes": "Bayes", "qnb": "QNB"}
+
+
+def ingest(results: Results) -> Section | None:
+    peptides = results.tables.get("ingest/peptides")
+    return None if peptides is None else Section("ingest", "Reading the report", "peptide", peptides, "")
+
+
+def filtering(results: Results) -> Section | None:
+    funnel, observations = (results.tables.get(f"filter/{name}") for name in ("funnel", "observations"))
+    if funnel is None and observations is None:
+        return None
+    figures = []
+    if funnel is not None:
+        steps = funnel[funnel["rule"] != "outliers"][::-1]
+        names, rows = [rule.replace("_", " ") for rule in steps["rule"]], np.arange(len(steps)).repeat(2)
+        left, removed = steps["observations"].to_numpy(), steps["removed"].to_numpy()
+        figure = Figure(
+            "What each rule removed", Axis("observations"), Axis(names=names), f"{left[0]:,} of {left[-1]:,} were kept."
+        )
+        figure.add("segments", np.array([0 * left, left]).T, rows, BLUE, 12, "left after the rule")
+        figures.append(figure.add("segments", np.array([left, left + removed]).T, rows, VERMILION, 12, "removed"))
+    methods = (
+        "Peptide time courses were screened for missing times, signal, shape, outliers, agreement with "
+        "the fitted curve "
+        "and uniqueness by the rules of Giroux et al. (J Proteome Res 23, 2408, 2024), scaled to the sampling design."
+    )
+    return Section("filter", "Filter", "observation", observations, methods, figures)
+
+
+def mark_labelling(figure: Figure, results: Results, tool: str, last_h: float) -> None:
+    hours = results.setting(tool, "labelling_hours")
+    if hours is not None and float(hours) < last_h and not results.setting(tool, "precursor"):
+        figure.vertical(float(hours), "end of labelling")
+
+
+def kinetics_sentence(results: Results, tool: str) -> str:
+    hours, delay = results.setting(tool, "labelling_hours"), results.setting(tool, "delay")
+    model = {
+        "one-pool": "a one-pool model",
+        "two-rate": "a model with separate precursor and protein rates",
+    }.get(
+        results.setting(tool, "kinetics"),
+        "the two-compartment model of Lehmann et al. (Bioinformatics 40, btae484, 2024)",
+    )
+    model = "a pool driven by the measured precursor enrichment" if results.setting(tool, "precursor") else model
+    labelling = ", with continuous labelling" if hours == "inf" else phrase(hours, ", with {:g} h of labelling")
+    return (
+        model
+        + labelling
+        + (" and a fitted delay" if delay == "fit" else phrase(delay or None, " and a delay of {:g} h"))
+    )
+
+
+def individual(results: Results) -> Section | None:
+    fits = results.tables.get("fit-individual/individual")
+    if fits is None:
+        return None
+    methods = sorted(set(fits["method"]))
+    table = fits[fits["method"] == methods[0]].reset_index(drop=True)
+    points, curves = (results.tables.get(f"fit-individual/{name}") for name in ("points", "curves"))
+    points_of, curves_of, names = Groups(points, *_UNIT), Groups(curves, *_UNIT, "method"), table[_UNIT].to_numpy()
+
+    def details(row: int) -> list[Figure]:
+        figure, seen = Figure(joined(*names[row]), Axis(TIME), Axis(RIA, includes=[0])), points_of.get(*names[row])
+        for method, colour in zip(methods, (BLUE, GREEN), strict=False):
+            if curve := curves_of.get(*names[row], method):
+                if method == methods[0]:
+                    figure.band(curve["time_h"], curve["ria_lower"], curve["ria_upper"])
+                    # A slow protein's precursor is far above it, and would squeeze the points flat.
+                    shown = curve["alpha"] <= 2.5 * curve["ria_upper"].max()
+                    figure.add("dashes", curve["time_h"][shown], curve["alpha"][shown], INK, 1.0, "precursor α")
+                    mark_labelling(figure, results, "fit-individual", curve["time_h"][-1])
+                figure.add(
+                    "line",
+                    curve["time_h"],
+                    curve["ria"],
+                    colour,
+                    2.0 if method == methods[0] else 1.0,
+                    f"β, {_METHODS[method]}",
+                )
+        if seen:
+            values, outlier = (
+                (seen["ria"] if np.isnan(seen["ria_aligned"]).all() else seen["ria_aligned"]),
+                seen["outlier"].astype(bool),
+            )
+            figure.add(
+                "dots",
+                seen["time_h"][~outlier],
+                values[~outlier],
+                ORANGE,
+                dot_sizes(seen["weight"][~outlier]),
+                "points, by weight",
+            )
+            figure.add("crosses", seen["time_h"][outlier], values[outlier], VERMILION, label="not used")
+        return [figure] if figure.layers else []
+
+    overview = spread("Half-lives", table["half_life_h"], Axis("half-life (h)", is_log=True), "fits")
+    if len(methods) == 2:
+        both = fits.pivot(index=_UNIT, columns="method", values="k_c_per_h").dropna()
+        figure = Figure(
+            "QNB against Bayes", Axis("k_c by Bayes (1/h)", is_log=True), Axis("k_c by QNB (1/h)", is_log=True)
+        )
+        ends, some = [both["bayes"].min(), both["bayes"].max()], both.iloc[:: 1 + len(both) // 5000]
+        overview.append(figure.add("dashes", ends, ends, INK, 1.0).add("dots", some["bayes"], some["qnb"], size=5.0))
+    estimators = {
+        "bayes": "as posterior medians with 95 % credible intervals",
+        "qnb": "by weighted least squares with balanced-bootstrap intervals"
+        + phrase(results.setting("fit-individual", "bootstrap"), " ({:,} resamples)"),
+    }
+    text = (
+        "Each protein's relative isotope abundances in each subject were fitted to "
+        f"{kinetics_sentence(results, 'fit-individual')}. "
+        f"Clearance rates were estimated {', and '.join(estimators[method] for method in methods)}."
+    )
+    columns = [
+        *(Column(name.capitalize(), name) for name in _UNIT),
+        Column(f"Half-life (h), {_METHODS[methods[0]]}", "half_life_h"),
+        Column("k_c (1/h)", "k_c_per_h"),
+        Column("λ", "lambda"),
+        Column("Delay (h)", "delay_h"),
+        Column("R²", "r_squared"),
+        Column("Observations", "observations"),
+    ]
+    return Section("fit-individual", "Turnover in each subject", "fit", table, text, overview, table, columns, details)
