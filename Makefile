@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 IN := demo/inputs
 INSTALLED := $(VENV)/.installed
 
-.PHONY: install demo test lint validate benchmark clean
+.PHONY: install demo test images test-containers test-nextflow test-galaxy lint validate benchmark clean
 
 install: $(INSTALLED)
 
@@ -27,6 +27,14 @@ demo: $(INSTALLED)
 
 test: $(INSTALLED)
 	$(BIN)/pytest --numprocesses 2 --dist loadfile
+
+# BASE_IMAGE, IMAGE_PREFIX and TOOLS may be set: see docs/containers.md.
+images:
+	containers/build $(TOOLS)
+
+# These install and start their own engines, and so need root on Debian.
+test-containers test-nextflow test-galaxy: test-%: $(INSTALLED)
+	$(BIN)/pytest tests/engines/test_$*.py $(PYTEST_OPTIONS)
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .

@@ -22,6 +22,14 @@ def is_ria_table(table: pd.DataFrame) -> bool:
     return bool(columns.find("ria") or (columns.find("light") and columns.find("heavy")))
 
 
+def holds_rias(table: pd.DataFrame) -> bool:
+    """As `is_ria_table`, but not for light and heavy areas of single transitions, which must first be added up."""
+    columns = Columns(table)
+    return is_ria_table(table) and bool(
+        columns.find("ria") or not columns.find("fragment", "fragment ion", "transition")
+    )
+
+
 def parse_ria(table: pd.DataFrame) -> pd.DataFrame:
     """Return every column of ria.tsv and `outlier`, typed, in an order that depends on the values alone.
 

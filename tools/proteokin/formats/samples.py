@@ -66,6 +66,21 @@ def describe_runs(sheet: pd.DataFrame, aliases: Sequence[Sequence[str]], source:
     return described.iloc[[matching[0] for matching in rows]].reset_index(drop=True)
 
 
+def with_sample_sheet(table: pd.DataFrame, sheet: pd.DataFrame) -> pd.DataFrame:
+    """Return a table that has a run column with the sheet's annotations in place of its own."""
+    columns = Columns(table)
+    codes, runs = pd.factorize(columns.names(columns.require(*SYNONYMS["run"])))
+    described, own = describe_runs(sheet, [[run] for run in runs], columns.source), annotations(columns)
+    table = table.copy()
+    for name in described.columns.intersection(SAMPLE_COLUMNS):
+        given = described[name].astype(object).iloc[codes].reset_index(drop=True)
+        if name in own:
+            given = given.mask(given.isna() | (given == ""), own[name].astype(object))
+            table = table.drop(columns=find_time(columns) if name == "time_h" else columns.find(*SYNONYMS[name]))
+        table[name] = given.to_numpy(dtype=float if name == "time_h" else object)
+    return table
+
+
 def _match(columns: Columns, aliases: Sequence[Sequence[str]], source: str) -> tuple[str, list[list[int]]]:
     """Find the column that names the runs, and each run's rows."""
     named = [header for name in _RUN_HEADERS if (header := columns.find(name))]

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from proteokin.formats.samples import SAMPLE_COLUMNS, describe_runs
+from proteokin.formats.ria import holds_rias, parse_ria
+from proteokin.formats.samples import SAMPLE_COLUMNS, describe_runs, with_sample_sheet
 from proteokin.formats.sequences import shared_between_proteins
 from proteokin.formats.transitions import PRECURSOR, TRANSITION_COLUMNS
 from proteokin.inference.abundance import isotope_abundances, label_sites
@@ -23,7 +24,7 @@ _SHARED = "shared between proteins"
 
 @dataclass(frozen=True)
 class IngestResult:
-    transitions: pd.DataFrame
+    transitions: pd.DataFrame | None  # not for tables that hold RIAs already
     ria: pd.DataFrame | None  # with a tracer only
     peptides: pd.DataFrame
 
@@ -35,9 +36,10 @@ def ingest_reports(
 ) -> IngestResult:
     """Read peak-area reports, and a sample sheet if there is one, into the tables that the other tools take."""
     settings = settings or IngestSettings()
-    areas = with_distinct_runs(
-        with_light_sequences(long_table([reports] if isinstance(reports, pd.DataFrame) else reports))
-    )
+    reports = [reports] if isinstance(reports, pd.DataFrame) else reports
+    if settings.heavy == "tracer" and all(map(holds_rias, reports)):
+        return _from_rias(reports, samples)
+    areas = with_distinct_runs(with_light_sequences(long_table(reports)))
     further: list[str] = []
     if samples is not None:
         areas, further = _with_sheet(areas, samples)
@@ -55,6 +57,18 @@ def ingest_reports(
     peptides = _peptide_verdicts(areas, transitions, ria, settings)
     summarise(peptides["status"], peptides["reason"], "peptide", "Check the export, --heavy and --label-residue.")
     return IngestResult(transitions, ria, peptides)
+
+
+def _from_rias(tables: Sequence[pd.DataFrame], samples: pd.DataFrame | None) -> IngestResult:
+    ria = pd.concat([parse_ria(table if samples is None else with_sample_sheet(table, samples)) for table in tables])
+    peptides = ria.groupby(_PEPTIDE).agg(label_sites=("label_sites", "max"), values=("ria", "count")).reset_index()
+    is_empty = peptides.pop("values") == 0
+    peptides["status"], peptides["reason"] = (
+        np.where(is_empty, FAILED, OK),
+        np.where(is_empty, "no RIA at any time", ""),
+    )
+    summarise(peptides["status"], peptides["reason"], "peptide")
+    return IngestResult(None, parse_ria(ria), peptides)
 
 
 def _with_sheet(areas: pd.DataFrame, samples: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:

@@ -18,7 +18,7 @@ from proteokin.fit_multifluid.settings import MultifluidSettings
 from proteokin.fit_population import command as population_command
 from proteokin.fit_population.settings import PopulationSettings
 from proteokin.formats.reading import read_head, read_table
-from proteokin.formats.ria import is_ria_table
+from proteokin.formats.ria import holds_rias
 from proteokin.ingest import command as ingest_command
 from proteokin.ingest.settings import IngestSettings
 from proteokin.pipeline.stages import TurnoverStages, has_cohort, has_light_areas, has_paired_fluids
@@ -72,7 +72,7 @@ def turnover(inputs: Sequence[Path], samples: Path | None, prior_from: Path | No
         checkpoint_folder(out) as checkpoints,
         _workflow(out, "turnover", options, [*inputs, samples, prior_from]) as folder,
     ):
-        if len(inputs) == 1 and samples is None and is_ria_table(read_head(inputs[0])):
+        if len(inputs) == 1 and samples is None and holds_rias(read_head(inputs[0])):
             ria = inputs[0]
         else:
             ingest_command.execute(inputs, samples, _stage(folder, "ingest"), ingest)

@@ -1,0 +1,22 @@
+#!/usr/bin/env bash
+# Write the small simulated studies in galaxy_wrappers/test-data, which Nextflow's test profile uses too.
+set -euo pipefail
+data=$(cd "$(dirname "$0")/../galaxy_wrappers/test-data" && pwd)
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+cd "$work"
+
+proteokin simulate turnover --proteins 3 --peptides 2 --transitions 1 --subjects 3 --groups 2 --changed-share 0.34 --fold-change 2 --out turnover
+proteokin simulate turnover --paired-fluids --proteins 2 --peptides 2 --subjects 1 --junk-share 0 --out fluids
+proteokin ingest fluids/report.csv --samples fluids/samples.tsv --out fluids/ingested
+proteokin simulate srm --proteins 4 --peptides 2 --subjects 3 --out srm
+proteokin simulate lcms --proteins 2 --runs 1 --calibrators 3 --minutes 3 --background-peaks 0 --out lcms
+proteokin simulate degradation --out degradation
+
+for file in turnover/{report.csv,samples.tsv} srm/{report.csv,samples.tsv} lcms/{targets,samples}.tsv degradation/peaks.tsv; do
+    cp "$file" "$data/${file/\//_}"
+done
+cp fluids/ingested/ria.tsv "$data/fluids_ria.tsv"
+for file in lcms/*.mzML; do
+    gzip --no-name --stdout "$file" > "$data/$(basename "$file").gz"
+done

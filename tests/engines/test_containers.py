@@ -1,0 +1,108 @@
+import json
+import subprocess
+import time
+
+import pytest
+
+from benchmarks.figures import publish
+from proteokin.cli import COMMANDS
+from tests.engines.docker import image_of
+from tests.engines.processes import call
+from tests.engines.studies import DATA, WORKFLOWS, assert_same_tables
+
+# Each tool's study, and its arguments. /host holds what `proteokin run` wrote for that study.
+JOBS = {
+    "ingest": ("turnover", WORKFLOWS["turnover"][1:]),
+    "filter": ("turnover", ["/host/ingest/ria.tsv"]),
+    "fit-individual": ("turnover", ["/host/filter/ria.tsv", "--verdicts", "/host/filter/observations.tsv"]),
+    "fit-population": ("turnover", ["/host/filter/ria.tsv", "--verdicts", "/host/filter/observations.tsv"]),
+    "fit-multifluid": ("fluids", ["/host/filter/ria.tsv", "--verdicts", "/host/filter/observations.tsv"]),
+    "summarize-srm": ("srm", ["/host/ingest/transitions.tsv"]),
+    "quantify-lcms": ("lcms", WORKFLOWS["lcms"][1:]),
+    "build-degradation-graph": ("degradation", WORKFLOWS["degradation"][1:]),
+}
+TOOLS = [*(name for name in COMMANDS if name != "run"), "all"]
+
+
+@pytest.fixture
+def in_container(docker, tmp_path):
+    """Run a tool with no network, no HOME, a read-only root and a user who does not exist. Only /out is writable."""
+    tmp_path.chmod(0o777)
+
+    def run(tool, *arguments, host=DATA):
+        mounts = ["-v", f"{DATA}:{DATA}:ro", "-v", f"{host}:/host:ro", "-v", f"{tmp_path}:/out"]
+        locked = ["--network", "none", "--read-only", "--user", "54321:54321", "--cap-drop", "all", "--pull", "never"]
+        return call(
+            "docker",
+            "run",
+            "--rm",
+            *locked,
+            *mounts,
+            image_of(tool),
+            "env",
+            "-u",
+            "HOME",
+            "proteokin",
+            *arguments,
+            env=docker,
+        )
+
+    return run
+
+
+@pytest.mark.parametrize("tool", JOBS)
+def test_each_image_gives_the_hosts_result(in_container, expected, tmp_path, tool):
+    study, arguments = JOBS[tool]
+    host, start = expected(study), time.perf_counter()
+    in_container(tool, tool, *arguments, "--out", "/out/result", host=host)
+    print(f"{tool} took {time.perf_counter() - start:.0f} s")
+    assert_same_tables(tmp_path / "result", host / tool)
+    assert {path.name for path in (tmp_path / "result").iterdir()} == {path.name for path in (host / tool).iterdir()}
+
+
+def test_the_report_image(in_container, expected, tmp_path):
+    in_container("report", "report", "/host", "--out", "/out/report", host=expected("srm"))
+    assert (tmp_path / "report/report.html").read_text() == (expected("srm") / "report/report.html").read_text()
+
+
+def test_the_split_and_merge_images(in_container, expected, proteokin, tmp_path):
+    in_container("split", "split", "/host/ingest/transitions.tsv", "--out", "/out/shards", host=expected("srm"))
+    for number in "12":
+        proteokin("summarize-srm", tmp_path / f"shards/shard_000{number}.tsv", "--out", tmp_path / number)
+    in_container("merge", "merge", "/out/1", "/out/2", "--out", "/out/merged")
+    assert_same_tables(tmp_path / "merged", expected("srm") / "summarize-srm")
+
+
+def test_the_simulate_image(in_container, proteokin, tmp_path):
+    in_container("simulate", "simulate", "degradation", "--out", "/out/theirs")
+    proteokin("simulate", "degradation", "--out", tmp_path / "ours")
+    assert_same_tables(tmp_path / "theirs", tmp_path / "ours")
+
+
+def test_the_whole_image_runs_a_workflow(in_container, expected, tmp_path):
+    in_container("all", "run", *WORKFLOWS["lcms"], "--out", "/out/run")
+    assert_same_tables(tmp_path / "run", expected("lcms"))
+
+
+@pytest.mark.parametrize(
+    ("tool", "library"),
+    [("ingest", "pymc"), ("ingest", "matplotlib"), ("fit-population", "pyopenms"), ("report", "pymc")],
+)
+def test_images_hold_only_what_their_tool_needs(docker, tool, library):
+    command = ["docker", "run", "--rm", "--network", "none", image_of(tool), "python", "-c", f"import {library}"]
+    assert "No module named" in subprocess.run(command, env=docker, capture_output=True, text=True).stderr
+
+
+def test_images_are_labelled_and_not_root(docker):
+    images = json.loads(call("docker", "image", "inspect", *map(image_of, TOOLS), env=docker))
+    for tool, image in zip(TOOLS, images, strict=True):
+        labels = image["Config"]["Labels"]
+        assert f"{labels['software']}:{labels['org.opencontainers.image.version']}" == image_of(tool)
+        assert image["Config"]["User"] == "1000:1000" and not image["Config"]["Entrypoint"]
+    publish(
+        "image-sizes",
+        [
+            {"image": image_of(tool), "size": f"{image['Size'] / 1e9:.2f} GB"}
+            for tool, image in zip(TOOLS, images, strict=True)
+        ],
+    )
