@@ -38,7 +38,7 @@ def service(name, command, is_ready, seconds=60, **options):
                 f"{name} did not start:\n{log.read_text()[-4000:]}"
             )
             time.sleep(0.5)
-        yield
+        yield process
     finally:
         process.terminate()
         try:
