@@ -34,17 +34,36 @@ def command_of(tool):
 
 
 def options_of(tool):
-    parameters = [one for one in command_of(tool).params if isinstance(one, click.Option) and one.name not in _SET_BY_THE_ENGINE]
-    declared = {(field.name, field.metadata["help"]): field.metadata for kind in _settings_types(Settings) for field in fields(kind)}
+    parameters = [
+        one for one in command_of(tool).params if isinstance(one, click.Option) and one.name not in _SET_BY_THE_ENGINE
+    ]
+    declared = {
+        (field.name, field.metadata["help"]): field.metadata
+        for kind in _settings_types(Settings)
+        for field in fields(kind)
+    }
     options = []
     for one in parameters:
         bounds = declared.get((one.name, one.help), {})
-        kind = {"boolean": "boolean", "integer": "integer", "float": "number", "file": "file", "path": "file"}.get(one.type.name, "string")
+        kind = {"boolean": "boolean", "integer": "integer", "float": "number", "file": "file", "path": "file"}.get(
+            one.type.name, "string"
+        )
         lowest = next((bounds[name] for name in ("at_least", "above") if bounds.get(name) is not None), None)
         default = one.default if isinstance(one.default, bool | int | float | str | tuple) else None
         # A number that may be infinite has to travel as text.
         kind = "string" if bounds.get("infinite") else kind
-        options.append(Option(one.name, kind, default, tuple(getattr(one.type, "choices", ())), one.multiple, one.help, lowest, bounds.get("at_most")))
+        options.append(
+            Option(
+                one.name,
+                kind,
+                default,
+                tuple(getattr(one.type, "choices", ())),
+                one.multiple,
+                one.help,
+                lowest,
+                bounds.get("at_most"),
+            )
+        )
     return options
 
 

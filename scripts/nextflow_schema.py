@@ -6,20 +6,53 @@ from pathlib import Path
 from scripts.commands import options_of
 
 PATH = Path(__file__).parent.parent / "nextflow/nextflow_schema.json"
-TOOLS = ["ingest", "filter", "fit-individual", "fit-population", "fit-multifluid", "summarize-srm", "quantify-lcms", "build-degradation-graph", "report"]
+TOOLS = [
+    "ingest",
+    "filter",
+    "fit-individual",
+    "fit-population",
+    "fit-multifluid",
+    "summarize-srm",
+    "quantify-lcms",
+    "build-degradation-graph",
+    "report",
+]
 
 _PIPELINE = {
-    "workflow": {"type": "string", "enum": ["turnover", "srm", "lcms", "degradation"], "default": "turnover", "description": "What to run."},
-    "input": {"type": "string", "format": "file-path-pattern", "description": "A file, or a quoted pattern such as 'data/*.mzML'."},
+    "workflow": {
+        "type": "string",
+        "enum": ["turnover", "srm", "lcms", "degradation"],
+        "default": "turnover",
+        "description": "What to run.",
+    },
+    "input": {
+        "type": "string",
+        "format": "file-path-pattern",
+        "description": "A file, or a quoted pattern such as 'data/*.mzML'.",
+    },
     "outdir": {"type": "string", "format": "directory-path", "description": "Folder for the results."},
     "shards": {"type": "integer", "minimum": 1, "default": 1, "description": "Tasks to share the proteins between."},
-    "population": {"type": "boolean", "default": True, "description": "Run fit-population where there are enough subjects."},
-    "multifluid": {"type": "boolean", "default": True, "description": "Run fit-multifluid where there are both plasma and CSF."},
-    "image_prefix": {"type": "string", "description": "What stands before the images' names, such as your registry and a slash."},
+    "population": {
+        "type": "boolean",
+        "default": True,
+        "description": "Run fit-population where there are enough subjects.",
+    },
+    "multifluid": {
+        "type": "boolean",
+        "default": True,
+        "description": "Run fit-multifluid where there are both plasma and CSF.",
+    },
+    "image_prefix": {
+        "type": "string",
+        "description": "What stands before the images' names, such as your registry and a slash.",
+    },
     "queue": {"type": "string", "description": "Slurm's partition, or AWS Batch's queue."},
     "region": {"type": "string", "description": "For AWS or Google Batch."},
     "project": {"type": "string", "description": "For Google Batch."},
-    "example": {"type": "boolean", "description": "Without --input, use a small simulated study, as -profile test does."},
+    "example": {
+        "type": "boolean",
+        "description": "Without --input, use a small simulated study, as -profile test does.",
+    },
     "help": {"type": "boolean", "description": "Show the parameters."},
 }
 
@@ -37,7 +70,11 @@ def schema():
             elif option.repeated and option.choices:
                 entry["commas"] = True
             elif option.kind in ("integer", "number"):
-                entry |= {name: value for name, value in (("minimum", option.lowest), ("maximum", option.highest)) if value is not None}
+                entry |= {
+                    name: value
+                    for name, value in (("minimum", option.lowest), ("maximum", option.highest))
+                    if value is not None
+                }
     groups = {"pipeline": ("Pipeline", _PIPELINE), "tools": ("Options of the tools", properties)}
     return {
         "$schema": "https://json-schema.org/draft/2020-12/schema",

@@ -30,7 +30,14 @@ def installed(name):
         (FOLDER / "overrides.txt").write_text("certifi\n")  # Galaxy pins a release that is no longer served
         call(sys.executable, "-m", "venv", "--clear", venv)
         call(venv / "bin/pip", "install", "--quiet", "uv")
-        options = ["--native-tls", "--compile-bytecode", "--python", venv / "bin/python", "--override", FOLDER / "overrides.txt"]
+        options = [
+            "--native-tls",
+            "--compile-bytecode",
+            "--python",
+            venv / "bin/python",
+            "--override",
+            FOLDER / "overrides.txt",
+        ]
         call(venv / "bin/uv", "pip", "install", "--quiet", *options, *_PACKAGES[name], cwd=FOLDER)
         (venv / "done").touch()
     return venv / "bin"
@@ -43,12 +50,30 @@ class Server:
 
     def planemo_test(self, *files, folder):
         credentials = ["--galaxy_url", URL, "--galaxy_user_key", self.key, "--galaxy_admin_key", self.key]
-        options = ["--engine", "external_galaxy", "--no_shed_install", "--simultaneous_uploads", "--test_output_json", folder / "tests.json"]
+        options = [
+            "--engine",
+            "external_galaxy",
+            "--no_shed_install",
+            "--simultaneous_uploads",
+            "--test_output_json",
+            folder / "tests.json",
+        ]
         succeeds(*self.inside, installed("planemo") / "planemo", "test", *options, *credentials, *files, cwd=folder)
         return json.loads((folder / "tests.json").read_text())["tests"]
 
     def tool_test(self, folder):
-        options = ["-u", URL, "-k", self.key, "--test-data", WRAPPERS / "test-data", "--parallel-tests", 3, "-j", folder / "tests.json"]
+        options = [
+            "-u",
+            URL,
+            "-k",
+            self.key,
+            "--test-data",
+            WRAPPERS / "test-data",
+            "--parallel-tests",
+            3,
+            "-j",
+            folder / "tests.json",
+        ]
         succeeds(*self.inside, installed("planemo") / "galaxy-tool-test", *options, "-t", "*", "-i", "all", cwd=folder)
         return json.loads((folder / "tests.json").read_text())["tests"]
 
@@ -77,7 +102,9 @@ def server(environment):
         return (data / "pid").exists() and succeeds(*inside(), sys.executable, "-c", ask)
 
     with service("galaxy", ["unshare", "--net", "sh", "-c", start], answers, 400, env=environment, cwd=data):
-        key = call(*inside(), installed("planemo") / "python", "-W", "ignore", "-c", _NEW_USER, URL, master_key, USER).split()[-1]
+        key = call(
+            *inside(), installed("planemo") / "python", "-W", "ignore", "-c", _NEW_USER, URL, master_key, USER
+        ).split()[-1]
         yield Server(inside(), key)
 
 
@@ -107,7 +134,9 @@ def _configuration(data, master_key):
         "gtn_database_refresh_interval": 0,
         "dependency_resolvers": [{"type": "galaxy_packages"}],
         "container_resolvers": [{"type": "explicit"}],
-        **dict.fromkeys(["enable_old_display_applications", "conda_auto_init", "conda_auto_install", "involucro_auto_init"], False),
+        **dict.fromkeys(
+            ["enable_old_display_applications", "conda_auto_init", "conda_auto_install", "involucro_auto_init"], False
+        ),
         **dict.fromkeys(["enable_mulled_containers", "enable_celery_tasks", "tool_training_recommendations"], False),
         "job_config": {
             "runners": {"local": {"load": "galaxy.jobs.runners.local:LocalJobRunner", "workers": 2}},

@@ -12,14 +12,29 @@ from tests.places import ROOT
 
 OLDEST, CURRENT = "24.10.0", "25.04.4"
 _ARTIFACT = "<dependency><groupId>io.nextflow</groupId><artifactId>{}</artifactId><version>{}</version>{}</dependency>"
-_WITHOUT_TRACE = "<exclusions><exclusion><groupId>io.seqera</groupId><artifactId>lib-trace</artifactId></exclusion></exclusions>"
+_WITHOUT_TRACE = (
+    "<exclusions><exclusion><groupId>io.seqera</groupId><artifactId>lib-trace</artifactId></exclusion></exclusions>"
+)
 # Most releases lack a module on Maven Central. These two can be made whole.
 _DEPENDENCIES = {
     OLDEST: _ARTIFACT.format("nextflow", OLDEST, ""),
     CURRENT: _ARTIFACT.format("nextflow", CURRENT, _WITHOUT_TRACE) + _ARTIFACT.format("nf-lang", "25.04.0", ""),
 }
 _OPENED = [
-    *("java." + name for name in ("lang", "io", "nio", "net", "util", "util.concurrent.locks", "util.concurrent.atomic", "nio.file.spi", "util.regex")),
+    *(
+        "java." + name
+        for name in (
+            "lang",
+            "io",
+            "nio",
+            "net",
+            "util",
+            "util.concurrent.locks",
+            "util.concurrent.atomic",
+            "nio.file.spi",
+            "util.regex",
+        )
+    ),
     *("sun.net.www.protocol." + name for name in ("http", "https", "ftp", "file")),
     *("sun.nio.ch", "sun.nio.fs", "jdk.internal.misc", "jdk.internal.vm"),
 ]
@@ -27,18 +42,48 @@ _OPENED = [
 
 def nextflow(folder, *arguments, version=CURRENT, environment=os.environ):
     """Run Nextflow in a folder. The current release uses the strict parser."""
-    settings = {"NXF_HOME": str(STATE / "nextflow/home"), "NXF_OFFLINE": "true", "NXF_PLUGINS_DEFAULT": "false", "NXF_DISABLE_CHECK_LATEST": "true", "NXF_ANSI_LOG": "false"}
+    settings = {
+        "NXF_HOME": str(STATE / "nextflow/home"),
+        "NXF_OFFLINE": "true",
+        "NXF_PLUGINS_DEFAULT": "false",
+        "NXF_DISABLE_CHECK_LATEST": "true",
+        "NXF_ANSI_LOG": "false",
+    }
     settings |= {"NXF_SYNTAX_PARSER": "v2"} if version == CURRENT else {}
     settings["PATH"] = f"{Path(sys.executable).parent}:{environment['PATH']}"
-    java = ["java", "-Dfile.encoding=UTF-8", "-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC", *(f"--add-opens=java.base/{name}=ALL-UNNAMED" for name in _OPENED)]
+    java = [
+        "java",
+        "-Dfile.encoding=UTF-8",
+        "-XX:TieredStopAtLevel=1",
+        "-XX:+UseSerialGC",
+        *(f"--add-opens=java.base/{name}=ALL-UNNAMED" for name in _OPENED),
+    ]
     command = [*java, "-cp", f"{_installed(version)}/*", "nextflow.cli.Launcher", *map(str, arguments)]
-    return subprocess.run(command, cwd=folder, env={**environment, **settings}, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, timeout=900)
+    return subprocess.run(
+        command,
+        cwd=folder,
+        env={**environment, **settings},
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+        timeout=900,
+    )
 
 
 def pipeline(folder, *arguments, **options):
     """Run our pipeline into `folder / 'results'`, with a trace of its tasks in trace.tsv."""
     (folder / "trace.tsv").unlink(missing_ok=True)
-    return nextflow(folder, "run", ROOT / "nextflow/main.nf", "-with-trace", "trace.tsv", "--outdir", "results", *arguments, **options)
+    return nextflow(
+        folder,
+        "run",
+        ROOT / "nextflow/main.nf",
+        "-with-trace",
+        "trace.tsv",
+        "--outdir",
+        "results",
+        *arguments,
+        **options,
+    )
 
 
 def _installed(version):
@@ -50,7 +95,15 @@ def _installed(version):
             "<project><modelVersion>4.0.0</modelVersion><groupId>test</groupId><artifactId>engine</artifactId>"
             f"<version>1</version><dependencies>{_DEPENDENCIES[version]}</dependencies></project>"
         )
-        call("mvn", "-B", "-q", "dependency:copy-dependencies", "-DincludeScope=runtime", "-DoutputDirectory=lib", cwd=folder)
+        call(
+            "mvn",
+            "-B",
+            "-q",
+            "dependency:copy-dependencies",
+            "-DincludeScope=runtime",
+            "-DoutputDirectory=lib",
+            cwd=folder,
+        )
         (folder / "done").touch()
     return folder / "lib"
 
@@ -69,17 +122,26 @@ def slurm():
         f"StateSaveLocation={folder}/state\nSlurmdSpoolDir={folder}/spool\nSlurmctldPidFile={folder}/ctld.pid\nSlurmdPidFile={folder}/d.pid\n"
         "ProctrackType=proctrack/linuxproc\nTaskPlugin=task/none\nMpiDefault=none\nSelectType=select/cons_tres\n"
         "SelectTypeParameters=CR_CPU_Memory\nSlurmdParameters=config_overrides\nReturnToService=2\n"
-        f"NodeName={host} NodeAddr=127.0.0.1 CPUs=2 RealMemory=8000\nPartitionName=main Nodes=ALL Default=YES State=UP\n"
+        f"NodeName={host} NodeAddr=127.0.0.1 CPUs=2 RealMemory=8000\nPartitionName=main Nodes=ALL "
+        "Default=YES State=UP\n"
     )
     environment = os.environ | {"SLURM_CONF": str(folder / "slurm.conf"), "PATH": f"{os.environ['PATH']}:/usr/sbin"}
     call("mungekey", "--create", "--keyfile", folder / "munge.key", env=environment)
     files = {"key-file": "munge.key", "socket": "munge.sock", "pid-file": "munge.pid", "seed-file": "munge.seed"}
 
     def is_idle():
-        return "idle\n" in subprocess.run(["sinfo", "-h", "-o", "%T"], env=environment, capture_output=True, text=True).stdout
+        return (
+            "idle\n"
+            in subprocess.run(["sinfo", "-h", "-o", "%T"], env=environment, capture_output=True, text=True).stdout
+        )
 
     with ExitStack() as running:
-        munged = ["munged", "--foreground", "--force", *(f"--{option}={folder / name}" for option, name in files.items())]
+        munged = [
+            "munged",
+            "--foreground",
+            "--force",
+            *(f"--{option}={folder / name}" for option, name in files.items()),
+        ]
         running.enter_context(service("munged", munged, (folder / "munge.sock").exists, env=environment))
         running.enter_context(service("slurmctld", ["slurmctld", "-D"], lambda: True, env=environment))
         running.enter_context(service("slurmd", ["slurmd", "-D"], is_idle, env=environment))

@@ -8,7 +8,9 @@ from tests.engines.studies import DATA, WORKFLOWS, assert_same_tables
 from tests.places import ROOT, read_tsv
 
 # Kill the filter for real, on its first attempt only.
-KILL_ONCE = "process { withName: FILTER { ext.args = { task.attempt == 1 ? '& sleep 0.3; kill -9 $!; wait $!' : '' } } }"
+KILL_ONCE = (
+    "process { withName: FILTER { ext.args = { task.attempt == 1 ? '& sleep 0.3; kill -9 $!; wait $!' : '' } } }"
+)
 
 
 def finished(folder, *arguments, **options):
@@ -19,9 +21,22 @@ def finished(folder, *arguments, **options):
 
 @pytest.mark.parametrize(("name", "shards"), [("turnover", 1), ("srm", 1), ("srm", 3), ("lcms", 1), ("degradation", 1)])
 def test_each_workflow_in_docker_equals_the_plain_run(docker, expected, tmp_path, name, shards):
-    finished(tmp_path, "-profile", "test,docker", "--workflow", name, "--shards", shards, "--pdf_proteins", 0, environment=docker)
+    finished(
+        tmp_path,
+        "-profile",
+        "test,docker",
+        "--workflow",
+        name,
+        "--shards",
+        shards,
+        "--pdf_proteins",
+        0,
+        environment=docker,
+    )
     assert_same_tables(tmp_path / "results", expected(name))
-    assert {path.name for path in (tmp_path / "results").iterdir()} == {path.name for path in expected(name).iterdir() if path.is_dir()} | {"pipeline_info"}
+    assert {path.name for path in (tmp_path / "results").iterdir()} == {
+        path.name for path in expected(name).iterdir() if path.is_dir()
+    } | {"pipeline_info"}
     assert "proteokin: 0." in (tmp_path / "results/pipeline_info/versions.yml").read_text()
     assert all("docker run" in path.read_text() for path in tmp_path.glob("work/*/*/.command.run"))
 
@@ -30,7 +45,10 @@ def test_shards_a_killed_task_and_resuming_change_nothing(docker, expected, tmp_
     (tmp_path / "kill.config").write_text(KILL_ONCE)
     arguments = ("-profile", "test,docker", "-c", "kill.config", "--shards", 2, "--pdf_proteins", 0)
     trace = finished(tmp_path, *arguments, environment=docker)
-    assert list(trace.query("status == 'FAILED'")["exit"]) == [137] and trace["name"].str.contains("FIT_POPULATION").sum() == 2
+    assert (
+        list(trace.query("status == 'FAILED'")["exit"]) == [137]
+        and trace["name"].str.contains("FIT_POPULATION").sum() == 2
+    )
     assert_same_tables(tmp_path / "results", expected("turnover"))
     assert set(finished(tmp_path, *arguments, "-resume", environment=docker)["status"]) == {"CACHED"}
 
@@ -51,7 +69,12 @@ def test_bad_input_stops_the_run_with_the_tools_message(docker, tmp_path):
 
 @pytest.mark.parametrize(
     ("arguments", "message"),
-    [(("--labeling_hours", 9), "no parameter --labeling_hours"), (("--method", "lme"), "one of bayes, qnb, both"), (("--shards", "many"), "a whole number"), (("--samples", "absent.tsv"), "no file 'absent.tsv'")],
+    [
+        (("--labeling_hours", 9), "no parameter --labeling_hours"),
+        (("--method", "lme"), "one of bayes, qnb, both"),
+        (("--shards", "many"), "a whole number"),
+        (("--samples", "absent.tsv"), "no file 'absent.tsv'"),
+    ],
 )
 def test_a_wrong_parameter_is_refused_before_any_task(tmp_path, arguments, message):
     done = pipeline(tmp_path, "-profile", "test", *arguments)
@@ -64,7 +87,9 @@ def test_help_lists_the_workflows_options(tmp_path):
 
 
 def test_the_oldest_release_runs_turnover_with_parameters_as_text(expected, tmp_path):
-    (tmp_path / "text.json").write_text(json.dumps({"population": "false", "heavy_tails": "false", "shards": "2", "pdf_proteins": "0"}))
+    (tmp_path / "text.json").write_text(
+        json.dumps({"population": "false", "heavy_tails": "false", "shards": "2", "pdf_proteins": "0"})
+    )
     finished(tmp_path, "-profile", "test", "-params-file", "text.json", version=OLDEST)
     assert_same_tables(tmp_path / "results/fit-individual", expected("turnover") / "fit-individual")
     assert not (tmp_path / "results/fit-population").exists()
@@ -79,14 +104,20 @@ def test_the_oldest_release_passes_a_stub_run(tmp_path, name):
 def test_turnover_runs_through_slurm(expected, tmp_path):
     (tmp_path / "quick.config").write_text("executor.pollInterval = '500ms'")
     with slurm() as environment:
-        trace = finished(tmp_path, "-profile", "test,slurm", "-c", "quick.config", "--pdf_proteins", 0, environment=environment)
+        trace = finished(
+            tmp_path, "-profile", "test,slurm", "-c", "quick.config", "--pdf_proteins", 0, environment=environment
+        )
     assert sorted(trace["native_id"]) == list(range(1, len(trace) + 1))  # Slurm's job numbers
     assert_same_tables(tmp_path / "results", expected("turnover"))
 
 
 @pytest.mark.parametrize(
     ("profile", "setting"),
-    [("podman,awsbatch", ["podman.enabled = true", "executor = 'awsbatch'"]), ("apptainer,google-batch", ["apptainer.enabled = true", "executor = 'google-batch'"]), ("singularity", ["singularity.enabled = true"])],
+    [
+        ("podman,awsbatch", ["podman.enabled = true", "executor = 'awsbatch'"]),
+        ("apptainer,google-batch", ["apptainer.enabled = true", "executor = 'google-batch'"]),
+        ("singularity", ["singularity.enabled = true"]),
+    ],
 )
 def test_the_other_profiles_are_valid_configuration(tmp_path, profile, setting):
     done = nextflow(tmp_path, "config", "-flat", "-profile", profile, ROOT / "nextflow", version=CURRENT)

@@ -29,6 +29,7 @@ RULES = {
 MEASURES = ["time_points", "outliers", "intensity", "k_c_per_h", "se_log_k_c", "lambda", "shift", "spearman",
             "loess_share", "early_points", "late_points"]  # fmt: skip
 
+_FEWEST_RANKS = 4
 _MISFIT_RULES = ("too_many_outliers", "spearman", "loess_band")
 
 
@@ -81,7 +82,7 @@ def _measure(screened: ScreenedFit, design: Design, settings: FilterSettings) ->
         "se_log_k_c": fit.standard_errors[0],
         "lambda": fit.amplitudes[0],
         "shift": fit.shifts[0],
-        "spearman": _spearman(fit.series.ria, fit.beta),
+        "spearman": _spearman(fit.series.ria, fit.beta) if len(fit.series) >= _FEWEST_RANKS else np.nan,
         "loess_share": _loess_share(fit, settings) if len(times) >= FEWEST_TIMES else np.nan,
         "early_points": int((times < design.early_hours).sum()),
         "late_points": int((times > design.late_hours).sum()),

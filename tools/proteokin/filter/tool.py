@@ -11,16 +11,16 @@ import pandas as pd
 from proteokin.filter.design import Design
 from proteokin.filter.rules import MEASURES, RULES, dropped, judge, rate_outliers
 from proteokin.filter.settings import FilterSettings
-from proteokin.formats.ria import parse_ria
+from proteokin.formats.ria import PRECURSOR_RATE, parse_ria
 from proteokin.formats.schemas import OBSERVATION
 from proteokin.formats.sequences import shared_between_proteins
 from proteokin.formats.tables import Name, table_of
-from proteokin.inference.kinetics import model_of
+from proteokin.inference.kinetics import Models, models_of
 from proteokin.inference.series import Series, split_series
 from proteokin.models.arrays import Mask
 from proteokin.runtime.errors import count_of
 from proteokin.runtime.progress import say
-from proteokin.runtime.status import FAILED, OK, summarise
+from proteokin.runtime.status import FAILED, OK, Unfit, summarise
 from proteokin.runtime.workers import map_items
 
 _MOST_DESIGNS_NAMED = 3
@@ -33,7 +33,9 @@ class FilterResult:
     funnel: pd.DataFrame
 
 
-def filter_observations(ria: pd.DataFrame, settings: FilterSettings | None = None) -> FilterResult:
+def filter_observations(
+    ria: pd.DataFrame, settings: FilterSettings | None = None, *, precursor: pd.DataFrame | None = None
+) -> FilterResult:
     """Keep the observations that can carry a fit, and mark their outliers."""
     settings = settings or FilterSettings()
     ria = parse_ria(ria)
@@ -42,7 +44,8 @@ def filter_observations(ria: pd.DataFrame, settings: FilterSettings | None = Non
     intensities = by_observation["total"].median().mask(by_observation["heavy"].max() == 0, 0.0)
     units = list(split_series(ria, OBSERVATION))
     items = [(name, series, intensity) for (name, series), intensity in zip(units, intensities, strict=True)]
-    work = partial(_judge_item, designs=_designs(ria, settings), settings=settings)
+    models = models_of(ria, settings, precursor)
+    work = partial(_judge_item, models=models, designs=_designs(ria, settings), settings=settings)
     judged = map_items(work, items, settings.threads, "Filtering")
 
     rows = {name: measures for (name, _), (measures, _) in zip(units, judged, strict=True)}
@@ -57,6 +60,11 @@ def filter_observations(ria: pd.DataFrame, settings: FilterSettings | None = Non
     for (_, series), (_, called), status in zip(units, judged, observations["status"], strict=True):
         kept[series.row], outlier[series.row] = status == OK, called
     filtered = ria.assign(outlier=outlier)[kept].reset_index(drop=True)
+    # The fitting tools may see only a shard, so the rate that was estimated from all proteins goes with the points.
+    filtered[PRECURSOR_RATE] = [
+        models.precursor_rate(course) for course in zip(filtered["subject"], filtered["fluid"], strict=True)
+    ]
+    filtered = filtered if settings.kinetics == "two-rate" else filtered.drop(columns=PRECURSOR_RATE)
     funnel = _funnel(observations, _skipped_rules(ria, observations, settings))
     remedy = "Check the times, their unit and --labelling-hours, or loosen a threshold (proteokin filter --help)."
     summarise(observations["status"], observations["reason"], "observation", remedy)
@@ -64,10 +72,14 @@ def filter_observations(ria: pd.DataFrame, settings: FilterSettings | None = Non
 
 
 def _judge_item(
-    item: tuple[Name, Series, float], designs: dict[Name, Design], settings: FilterSettings
+    item: tuple[Name, Series, float], models: Models, designs: dict[Name, Design], settings: FilterSettings
 ) -> tuple[dict[str, Any], Mask]:
     name, series, intensity = item
-    return judge(series, intensity, model_of(settings), designs[name[-2:]], settings)
+    try:
+        series, model = models.prepared((name[-2], name[-1]), series)
+    except Unfit as reason:
+        return {"rule": "missing_time_points", "reason": str(reason)}, series.flagged
+    return judge(series, intensity, model, designs[name[-2:]], settings)
 
 
 def _designs(ria: pd.DataFrame, settings: FilterSettings) -> dict[Name, Design]:
@@ -97,8 +109,10 @@ def _skipped_rules(ria: pd.DataFrame, observations: pd.DataFrame, settings: Filt
     skipped = {}
     if observations["intensity"].isna().all():
         skipped["intensity"] = "the table has no light and heavy areas"
-    if observations["loess_share"].isna().all() and observations["spearman"].notna().any():
+    if observations["loess_share"].isna().all() and observations["k_c_per_h"].notna().any():
         skipped["loess_band"] = "there are too few times for a local regression"
+    if observations["spearman"].isna().all() and observations["k_c_per_h"].notna().any():
+        skipped["spearman"] = "there are too few points for a rank correlation"
     if (ria["peptide"] == "").all():
         skipped |= dict.fromkeys(["unique_peptides", "rate_boxplot"], "the table has no peptide column")
     elif not settings.unique_peptides:

@@ -31,7 +31,7 @@ def _counts(drawn: np.ndarray) -> Array:
 def _refit(fit: Fit, weights: Array) -> Array:
     """Return ln k_c, lambda, the delay and the shift of each resample."""
     series, model = fit.series, fit.model
-    profile = Profile(series, weights)
+    profile = Profile(series, weights, model.plateau)
     rates, delays = fit.grid(_RATES, _DELAYS)
     at_each_delay = [lowest(rates, profile.solve(model.curves(series, rates, np.array(delay)))[0]) for delay in delays]
     best_rates, sums = np.array(at_each_delay).transpose(1, 0, 2)
@@ -39,11 +39,11 @@ def _refit(fit: Fit, weights: Array) -> Array:
     log_k, delay_h = best_rates[best, np.arange(len(weights))], delays[best]
 
     curves = model.curves(series, log_k, delay_h)
-    mean_curve = series.totals(weights * curves) / profile.weight_sums
+    mean_curve = series.has_shift * series.totals(weights * curves) / profile.weight_sums
     centred = (curves - mean_curve[:, series.observation]) * (series.site_class == 0)[series.observation]
     squares, cross = (weights * centred**2).sum(axis=1), (weights * centred) @ series.ria
     # A resample may lack the points that set the amplitude or the shift.
-    informative = squares > 1e-12 * (weights * curves**2).sum(axis=1)
+    informative = (squares > 1e-12 * (weights * curves**2).sum(axis=1)) & (model.plateau is None)
     amplitude = np.where(informative, np.clip(cross / np.where(informative, squares, 1.0), 0, 1), fit.amplitudes[0])
     shift = amplitude * mean_curve[:, series.strongest] - profile.mean_ria[:, series.strongest]
     shift[profile.weight_sums[:, series.strongest] < 1e-200] = fit.shifts[series.strongest]

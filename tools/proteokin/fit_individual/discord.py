@@ -63,7 +63,9 @@ def discord_of(fit: Fit) -> Discord:
     absorbed = (overlaps.swapaxes(1, 2) @ (scales * np.linalg.inv(precision)) @ overlaps).sum(axis=1)
     products = (series.weight * vectors) @ vectors.T / variance - absorbed
     # A unit prior keeps an undetermined rate from straying beyond where the curve is nearly linear.
-    information, scores = products[:, :-1, :-1] + np.eye(len(fixed)), products[:, :-1, -1]
+    prior = np.ones(len(fixed))
+    prior[1] = 1 if fit.model.plateau is None else 1e20
+    information, scores = products[:, :-1, :-1] + np.diag(prior), products[:, :-1, -1]
     covariance = np.linalg.inv(information)
     steps = np.einsum("hab,hb->ha", covariance, scores)
     spare = max(fit.spare_points, 1)

@@ -29,20 +29,26 @@ def posterior(fit: Fit, priors: Priors, shift_sd: float) -> Array:
     centre, squares, residual = form.centre, form.squares, form.residual
     # Given a curve, each class's amplitude has a t distribution before its prior is applied.
     spare = form.free_points - centre.shape[1]
-    edges, bins = _amplitude_bins(centre, np.sqrt(residual[:, None] / spare / squares), spare, priors.log_lambda)
+    plateau = fit.model.plateau
+    if plateau is None:
+        edges, bins = _amplitude_bins(
+            centre, np.sqrt(residual[:, None] / max(spare, 1) / squares), max(spare, 1), priors.log_lambda
+        )
+        log_likelihood = -0.5 * form.free_points * np.log(residual) + np.log(bins.sum(axis=2)).sum(axis=1)
+    else:
+        log_likelihood = -0.5 * form.free_points * np.log(form.at(plateau))
     rate_edges, delay_edges = _cell_edges(rates), _cell_edges(delays)
     log_mass = (
         np.log(np.outer(np.diff(rate_edges), np.diff(delay_edges) if len(delays) > 1 else 1.0).ravel())
         - 0.5 * ((log_k - priors.log_k.mean) / priors.log_k.sd) ** 2
-        - 0.5 * form.free_points * np.log(residual)
-        + np.log(bins.sum(axis=2)).sum(axis=1)
+        + log_likelihood
     )
     mass = np.exp(log_mass - log_mass.max())
 
     levels = even_points(_DRAWS)
     cumulative = np.concatenate([[0], mass.cumsum()]) / mass.sum()
     cell = np.minimum(np.searchsorted(cumulative, levels[0]) - 1, len(mass) - 1)
-    amplitude = _from_bins(edges[cell, 0], bins[cell, 0], levels[1])
+    amplitude = np.full(_DRAWS, plateau) if plateau else _from_bins(edges[cell, 0], bins[cell, 0], levels[1])
     weight = form.weights[series.strongest]
     shift = (amplitude * form.curve_sums[cell, series.strongest] - form.ria_sums[series.strongest]) / weight
     at_amplitude = residual[cell] + squares[cell, 0] * (amplitude - centre[cell, 0]) ** 2

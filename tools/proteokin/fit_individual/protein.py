@@ -11,10 +11,12 @@ from proteokin.fit_individual.discord import discord_of
 from proteokin.fit_individual.estimate import Estimate
 from proteokin.fit_individual.posterior import posterior
 from proteokin.fit_individual.settings import IndividualSettings
+from proteokin.formats.ria import PRECURSOR_RATE
 from proteokin.formats.schemas import with_intervals
 from proteokin.inference.curves import band, curve_times
 from proteokin.inference.doubts import rate_doubts
-from proteokin.inference.least_squares import Fit, Model, fit_at, log_rate_range
+from proteokin.inference.kinetics import Models
+from proteokin.inference.least_squares import Fit, fit_at, log_rate_range
 from proteokin.inference.misfit import misfit_warnings
 from proteokin.inference.noise import with_own_noise
 from proteokin.inference.outliers import ScreenedFit, at_points, fit_rising_curve
@@ -43,10 +45,11 @@ def methods_of(settings: IndividualSettings) -> list[str]:
 
 
 def fit_protein(
-    name: tuple[str, ...], series: Series, model: Model, priors: Priors, settings: IndividualSettings
+    name: tuple[str, ...], series: Series, models: Models, priors: Priors, settings: IndividualSettings
 ) -> ProteinFit:
     published = settings.pooling == "aligned"
     try:
+        series, model = models.prepared((name[1], name[2]), series)
         screened = fit_rising_curve(series.aligned() if published else series, model, settings)
     except Unfit as reason:
         points = np.full((len(series), len(POINT_COLUMNS)), np.nan)
@@ -58,9 +61,12 @@ def fit_protein(
         "observations": len(np.unique(series.observation_id[~screened.outlier])),
         "points": len(fit.series),
         "outliers": int((screened.outlier & (series.time_h > 0)).sum()),
+        PRECURSOR_RATE: models.precursor_rate((name[1], name[2])),
         "label_sites": fit.series.label_sites.min() or np.nan,
     }
     warnings = misfit_warnings(fit) or (["most points lie far from the curve"] if screened.scattered else [])
+    if model.plateau == 1 and settings.plateau == "auto":
+        warnings.append("with so few times the plateau was taken as 1: set it with --plateau")
     reweighted = fit if published else with_own_noise(fit)
     discord = discord_of(reweighted) if len(fit.series.starts) > 1 else None
     if discord and discord.rate_sd > _DISCORDANT_SD:
@@ -80,7 +86,7 @@ def fit_protein(
         if discord and (method == "bayes" or discord.is_evident):
             draws = discord.widen(draws)
         estimate = Estimate.from_draws(draws, best_values(fit) if method == "qnb" else None)
-        doubts = rate_doubts(estimate.log_k, estimate.amplitude[0], fit.series.times[0] - estimate.delay_h[0])
+        doubts = rate_doubts(estimate.log_k, estimate.amplitude[0], fit.series.times[0] - estimate.delay_h[0], model)
         rows[method] = {
             **_parameters(estimate),
             "r_squared": fit_at(fit.series, model, estimate.log_k[0], estimate.delay_h[0]).r_squared,

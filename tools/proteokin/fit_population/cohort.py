@@ -35,6 +35,9 @@ def fit_cohort(
     data = hierarchy.model_data([one.evidence for one in subjects], hierarchy.prior_of_mu(settings.prior, priors, own))
     compiled = hierarchy.compiled_model(settings.prior != "weak", settings.heavy_tails)
     chains = sample(compiled, data, settings, random, target_accept=0.9)
+    plateaus = [one.fit.model.plateau for one in subjects if one.fit.model.plateau]
+    if is_fixed := len(plateaus) == len(subjects):
+        chains.draws[..., [0, 2, 4]] = np.log(plateaus).mean(), 1e-9, 0.0
     parameters = chains.pooled
     typical = summary(parameters)
 
@@ -55,7 +58,7 @@ def fit_cohort(
     sampled = np.unique(np.concatenate([one.fit.series.times[0] for one in subjects])) - delay_h
     warnings = [
         *chains.warnings,
-        *rate_doubts(typical[:, 1], float(np.exp(typical[0, 0])), sampled, widest=np.inf),
+        *rate_doubts(typical[:, 1], float(np.exp(typical[0, 0])), sampled, subjects[0].fit.model, widest=np.inf),
         *_cohort_warnings(subjects, own, judged, settings),
     ]
     add_rows(
@@ -64,8 +67,8 @@ def fit_cohort(
         **name,
         **_rates(typical),
         **with_interval("sd_log_k_c", typical[:, 3]),
-        **with_interval("sd_log_lambda", typical[:, 2]),
-        **with_interval("correlation", typical[:, 4]),
+        **with_interval("sd_log_lambda", typical[:, 2] * (np.nan if is_fixed else 1)),
+        **with_interval("correlation", typical[:, 4] * (np.nan if is_fixed else 1)),
         subjects=len(subjects),
         **chains.diagnostics,
         **verdict(warnings),
@@ -96,6 +99,8 @@ def _add_subject(
     name, fit, evidence = {**name, "subject": subject.name}, subject.fit, subject.evidence
     random = generator(settings.seed, *name.values())
     draws, cell, is_extreme = hierarchy.subject_draws(evidence, parameters, settings.heavy_tails, random)
+    if fit.model.plateau:
+        draws[0] = np.log(fit.model.plateau)
     estimate, delays = summary(draws), evidence.delay_h[cell]
     extreme, misfits = bool(is_extreme.mean() > 0.5), misfit_warnings(subject.screened.fit)
     own_variance = evidence.scatter[1, 1]

@@ -12,7 +12,7 @@ from proteokin.formats.draws import DRAWS, write_draws
 from proteokin.formats.reading import read_optional, read_table
 from proteokin.formats.shards import shard_record
 from proteokin.formats.writing import write_tables
-from proteokin.runtime.options import INPUT_FILE, prior_from_option, tool_options, verdicts_option
+from proteokin.runtime.options import INPUT_FILE, precursor_option, prior_from_option, tool_options, verdicts_option
 from proteokin.runtime.output import output_folder
 from proteokin.runtime.resume import checkpoint_folder
 
@@ -21,8 +21,11 @@ from proteokin.runtime.resume import checkpoint_folder
 @click.argument("ria", type=INPUT_FILE)
 @prior_from_option
 @verdicts_option
+@precursor_option
 @tool_options(PopulationSettings)
-def command(ria: Path, prior_from: Path | None, verdicts: Path | None, out: Path, **options: Any) -> None:
+def command(
+    ria: Path, prior_from: Path | None, verdicts: Path | None, precursor: Path | None, out: Path, **options: Any
+) -> None:
     """Fit a cohort's turnover: typical values, the spread between subjects, and differences between groups.
 
     RIA is the ria.tsv of filter, or your own table with the columns protein, subject, time_h and ria.
@@ -30,7 +33,7 @@ def command(ria: Path, prior_from: Path | None, verdicts: Path | None, out: Path
     If a run is interrupted, the same command goes on from the proteins that were finished.
     """
     with checkpoint_folder(out) as checkpoints:
-        execute(ria, out, PopulationSettings(**options), prior_from, verdicts, checkpoints)
+        execute(ria, out, PopulationSettings(**options), prior_from, verdicts, precursor, checkpoints)
 
 
 def execute(
@@ -39,16 +42,18 @@ def execute(
     settings: PopulationSettings,
     prior_from: Path | None,
     verdicts: Path | None,
+    precursor: Path | None,
     checkpoints: Path,
 ) -> None:
-    record = asdict(settings)
-    with output_folder(out, "fit-population", record, [ria, prior_from, verdicts]) as folder:
+    record = asdict(settings) | {"precursor": precursor is not None}
+    with output_folder(out, "fit-population", record, [ria, prior_from, verdicts, precursor]) as folder:
         record |= shard_record(table := read_table(ria))
         result = fit_population_turnover(
             table,
             settings,
             prior_from=read_optional(prior_from),
             verdicts=read_optional(verdicts),
+            precursor=read_optional(precursor),
             checkpoints=checkpoints,
         )
         write_tables(result, folder, omit=["draws"])

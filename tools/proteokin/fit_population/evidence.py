@@ -16,6 +16,7 @@ from proteokin.models.arrays import Array
 _NEGLIGIBLE = 11.0  # in log likelihood
 _WIDEST_SPACING, _FEWEST_CELLS, _MOST_CELLS = 0.1, 12, 64
 _OVERLAP = 0.7  # a cell's SD over the spacing: enough for the sum to be smooth
+_VAGUE_VARIANCE = 100.0
 _LEVELS = (np.arange(24) + 0.5) / 24
 
 
@@ -65,7 +66,8 @@ def evidence_of(fit: Fit, noise: Noise, shift_sd: float, amplitude_ratio: float)
         weight = weight * target / (blur @ weight)
     along = _OVERLAP * (log_k[1] - log_k[0]) * np.array([np.gradient(log_lambda, log_k), np.ones(len(log_k))]).T
     covariance = along[:, :, None] * along[:, None, :]
-    covariance[:, 0, 0] += variance
+    # A fixed plateau says nothing of how plateaus vary, and so enters as a very vague measurement.
+    covariance[:, 0, 0] += _VAGUE_VARIANCE if fit.model.plateau else variance
     mean = np.array([log_lambda - np.log(amplitude_ratio), log_k]).T
     return Evidence(weight / weight.sum(), mean, covariance, delay_h)
 
@@ -79,12 +81,16 @@ def _slices(fit: Fit, rates: Array, delays: Array, noise: Noise, shift_sd: float
     beyond = (form.squares * (form.centre - form.centre.clip(0, 1)) ** 2)[:, 1:].sum(axis=1)
     residual = (form.residual + beyond + noise.other_squares)[:, None]
     points = form.free_points - (form.centre.shape[1] - 1) + noise.other_points
-    centre, squares = form.centre[:, :1], form.squares[:, :1]
-    nearest = centre.clip(0.05 * fit.amplitudes[0], 1.0)
-    reach = 5 * np.sqrt(residual / max(points - 3, 1) / squares)
-    low, high = np.log(np.maximum(nearest - reach, nearest / 10)), np.log(np.minimum(nearest + reach, 1.0))
-    log_lambda = low + (high - low) * _LEVELS
-    log_mass = np.log(high - low) - 0.5 * points * np.log(residual + squares * (np.exp(log_lambda) - centre) ** 2)
+    if plateau := fit.model.plateau:
+        log_lambda = np.full((len(log_k), len(_LEVELS)), np.log(plateau))
+        log_mass = -0.5 * points * np.log(form.at(plateau) + noise.other_squares)[:, None] + 0 * log_lambda
+    else:
+        centre, squares = form.centre[:, :1], form.squares[:, :1]
+        nearest = centre.clip(0.05 * fit.amplitudes[0], 1.0)
+        reach = 5 * np.sqrt(residual / max(points - 3, 1) / squares)
+        low, high = np.log(np.maximum(nearest - reach, nearest / 10)), np.log(np.minimum(nearest + reach, 1.0))
+        log_lambda = low + (high - low) * _LEVELS
+        log_mass = np.log(high - low) - 0.5 * points * np.log(residual + squares * (np.exp(log_lambda) - centre) ** 2)
     if len(delays) > 1:
         log_mass += np.log(np.tile(np.gradient(delays), len(rates)))[:, None]
     log_mass, log_lambda = log_mass.reshape(len(rates), -1), log_lambda.reshape(len(rates), -1)

@@ -7,7 +7,8 @@ import numpy as np
 
 from proteokin.fit_population.evidence import Evidence, Noise, evidence_of
 from proteokin.fit_population.settings import PopulationSettings
-from proteokin.inference.least_squares import Fit, Model
+from proteokin.inference.kinetics import Models
+from proteokin.inference.least_squares import Fit
 from proteokin.inference.noise import pure_noise_variance, with_own_noise
 from proteokin.inference.outliers import ScreenedFit, fit_rising_curve
 from proteokin.inference.series import Series
@@ -25,14 +26,15 @@ class Subject:
 
 
 def prepare_subjects(
-    series: Mapping[str, Series], models: Mapping[str, Model], settings: PopulationSettings
+    series: Mapping[str, Series], fluid: str, models: Models, settings: PopulationSettings
 ) -> tuple[dict[str, Subject], dict[str, Unfit]]:
     """Return the subjects that can take part, and the reason for each that cannot."""
     screened, left_out = {}, {}
     for name, points in series.items():
         try:
+            points, model = models.prepared((name, fluid), points)
             pooled = points.aligned() if settings.pooling == "aligned" else points
-            screened[name] = fit_rising_curve(pooled, models[name], settings)
+            screened[name] = fit_rising_curve(pooled, model, settings)
         except Unfit as reason:
             left_out[name] = reason
     own_noise = settings.noise_level == "own" or (settings.noise_level == "auto" and settings.prior == "weak")

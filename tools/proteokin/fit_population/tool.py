@@ -20,7 +20,7 @@ from proteokin.formats.shards import shard_of
 from proteokin.formats.tables import Name, add_rows, gathered, with_interval
 from proteokin.formats.verdicts import filtered_out
 from proteokin.inference.comparison import q_values, reference_group
-from proteokin.inference.kinetics import model_of
+from proteokin.inference.kinetics import Models, models_of
 from proteokin.inference.priors import Priors, learn_priors
 from proteokin.inference.sampling import DIAGNOSTICS, summary
 from proteokin.inference.series import Series, split_series
@@ -63,12 +63,13 @@ def fit_population_turnover(
     *,
     prior_from: pd.DataFrame | None = None,
     verdicts: pd.DataFrame | None = None,
+    precursor: pd.DataFrame | None = None,
     checkpoints: Path | None = None,
 ) -> PopulationResult:
     """Fit the population model to each protein, fluid and group, and compare the groups.
 
-    `prior_from` and `verdicts` are as for `fit_individual_turnover`. Finished proteins are kept in the folder
-    `checkpoints`, and a later call with the same data and settings takes them from there.
+    `prior_from`, `verdicts` and `precursor` are as for `fit_individual_turnover`. Finished proteins are kept in
+    the folder `checkpoints`, and a later call with the same data and settings takes them from there.
     """
     settings = settings or PopulationSettings()
     shard, ria = shard_of(ria), parse_ria(ria)
@@ -77,15 +78,19 @@ def fit_population_turnover(
     reference = reference_group(groups, settings.reference_group, bool(shard))
     priors = learn_priors(prior_from, sorted({protein.name[1] for protein in proteins}))
 
+    models = models_of(ria, settings, precursor, bool(shard))
+
     def prepare() -> None:
         if any(len(protein.series) >= settings.min_subjects for protein in proteins):
             compiled_model(settings.prior != "weak", settings.heavy_tails)
 
     outcomes = map_resumably(
-        partial(_fit_protein, priors=priors, reference=reference, settings=settings),
+        partial(_fit_protein, models=models, priors=priors, reference=reference, settings=settings),
         proteins,
         _Protein.fingerprint,
-        Checkpoints(checkpoints, asdict(settings) | {"priors": priors, "reference": reference}),
+        Checkpoints(
+            checkpoints, asdict(settings) | {"models": models.kinetics, "priors": priors, "reference": reference}
+        ),
         prepare,
         settings.threads,
     )
@@ -113,11 +118,10 @@ def _proteins(ria: pd.DataFrame, verdicts: pd.DataFrame | None, shard: str | Non
 
 
 def _fit_protein(
-    protein: _Protein, priors: Mapping[str, Priors], reference: str, settings: PopulationSettings
+    protein: _Protein, models: Models, priors: Mapping[str, Priors], reference: str, settings: PopulationSettings
 ) -> Tables:
     tables: Tables = {}
-    models = dict.fromkeys(protein.series, model_of(settings))
-    subjects, left_out = prepare_subjects(protein.series, models, settings)
+    subjects, left_out = prepare_subjects(protein.series, protein.name[1], models, settings)
     reasons = protein.lost | {subject: str(reason) for subject, reason in left_out.items()}
     log_k: dict[str, Array] = {}
     for group in sorted(set(protein.groups.values())):

@@ -9,17 +9,26 @@ from proteokin.formats.columns import Columns
 from proteokin.formats.schemas import OBSERVATION, RIA_COLUMNS, SYNONYMS
 from proteokin.formats.shards import shard_of
 from proteokin.formats.times import find_time, hours
+from proteokin.formats.wide import is_wide, long_rias
 from proteokin.runtime.errors import InputError, listing
 from proteokin.runtime.progress import say
 
 # Subtracting a background can carry a sound RIA a little outside 0 to 1, but not this far.
 _RIA_RANGE = (-0.5, 1.5)
+PRECURSOR_RATE = "precursor_rate_per_h"
+_UNLABELLED = tuple(
+    name.replace("ll", spelling)
+    for name in ("unlabelled fraction", "fraction unlabelled", "unlabelled")
+    for spelling in ("ll", "l")
+)
 
 
 def is_ria_table(table: pd.DataFrame) -> bool:
     """Tell a table of RIAs from a report of peak areas."""
     columns = Columns(table)
-    return bool(columns.find("ria") or (columns.find("light") and columns.find("heavy")))
+    return bool(
+        columns.find("ria", *_UNLABELLED) or (columns.find("light") and columns.find("heavy")) or is_wide(table)
+    )
 
 
 def holds_rias(table: pd.DataFrame) -> bool:
@@ -36,6 +45,8 @@ def parse_ria(table: pd.DataFrame) -> pd.DataFrame:
     Names that the table lacks are '', and numbers NaN.
     """
     columns = Columns(table, "the RIA table")
+    if is_wide(table):
+        columns = Columns(long_rias(table), "the RIA table")
     if not is_ria_table(table):
         raise columns.lacks(
             "a column 'ria', or the two columns 'light' and 'heavy'",
@@ -50,7 +61,7 @@ def parse_ria(table: pd.DataFrame) -> pd.DataFrame:
         ria[name] = read(columns.find(*SYNONYMS[name]))
     ria["time_h"] = hours(columns, time)
     columns.refuse(ria["time_h"].isna().to_numpy(), time, "every row needs a time")
-    for name in ("light", "heavy", "label_sites"):
+    for name in ("light", "heavy", "label_sites", PRECURSOR_RATE):
         ria[name] = columns.numbers(header := columns.find(name))
         columns.refuse(ria[name].to_numpy() < 0, header or name, "it cannot be negative")
     ria["ria"] = _abundances(columns, ria)
@@ -60,15 +71,15 @@ def parse_ria(table: pd.DataFrame) -> pd.DataFrame:
         raise InputError(f"{columns.source} has no RIA: every row's is missing. Check the export.")
     ria["group"] = _one_group_each(columns, ria)
     order = [*OBSERVATION, "time_h", "run", "ria", "heavy", "light", "outlier", "group"]
-    return ria[[*RIA_COLUMNS, "outlier"]].sort_values(order, ignore_index=True)
+    return ria[[*RIA_COLUMNS, "outlier", PRECURSOR_RATE]].sort_values(order, ignore_index=True)
 
 
 def _abundances(columns: Columns, ria: pd.DataFrame) -> pd.Series:
     from_areas = ria["heavy"] / (ria["light"] + ria["heavy"])
-    header = columns.find("ria")
+    header = columns.find("ria", *_UNLABELLED)
     if header is None:
         return from_areas
-    given = columns.numbers(header)
+    given = columns.numbers(header) if columns.find("ria") else 1 - columns.numbers(header)
     columns.refuse(
         (given < _RIA_RANGE[0]) | (given > _RIA_RANGE[1]),
         header,

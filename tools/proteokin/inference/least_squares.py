@@ -21,10 +21,11 @@ _TINY = 1e-300
 
 @dataclass(frozen=True)
 class Model:
-    """The kinetics, and the delay in hours, which is None if it is to be fitted."""
+    """The kinetics, the delay in hours and the plateau lambda. Each of the two is None if it is to be fitted."""
 
     kinetics: Kinetics
     delay_h: float | None
+    plateau: float | None = None
 
     def curves(self, series: Series, log_k: Array, delay_h: Array) -> Array:
         """Return beta / lambda at the points (last axis) for each pair of parameters."""
@@ -32,7 +33,8 @@ class Model:
         return self.kinetics.protein(times - delay_h[..., None], np.exp(log_k)[..., None])[..., place]
 
     def unknowns(self, series: Series) -> int:
-        return len(series.starts) + int(series.membership.shape[1]) + 1 + (self.delay_h is None)
+        amplitudes = int(series.membership.shape[1]) * (self.plateau is None)
+        return len(series.starts) * series.has_shift + amplitudes + 1 + (self.delay_h is None)
 
 
 def log_rate_range(series: Series) -> tuple[float, float]:
@@ -48,10 +50,10 @@ def longest_delay(series: Series) -> float:
 class Profile:
     """Solves the linear parameters for many curves, and for many sets of weights (resamples) at once."""
 
-    def __init__(self, series: Series, weights: Array) -> None:
-        self.series, self.weights = series, weights
+    def __init__(self, series: Series, weights: Array, plateau: float | None) -> None:
+        self.series, self.weights, self.plateau = series, weights, plateau
         self.weight_sums = np.maximum(series.totals(weights), _TINY)
-        self.mean_ria = series.totals(weights * series.ria) / self.weight_sums
+        self.mean_ria = series.has_shift * series.totals(weights * series.ria) / self.weight_sums
         centred = series.ria - self.mean_ria[:, series.observation]
         self._weighted_ria = weights * centred
         self.total_squares = (self._weighted_ria * centred).sum(axis=1)
@@ -64,12 +66,14 @@ class Profile:
         cross, squares = np.zeros(shape), np.full(shape, _TINY)
         for observation, points in enumerate(self._members):
             # The shift absorbs any constant. Taking one out first avoids cancellation in flat curves.
-            curve = (curves[:, points] - curves[:, points.start, None]).T
+            curve = (curves[:, points] - self.series.has_shift * curves[:, points.start, None]).T
             weights, site_class = self.weights[:, points], self.series.site_class[observation]
-            sums = (weights / np.sqrt(self.weight_sums[:, observation, None])) @ curve
+            sums = (self.series.has_shift / np.sqrt(self.weight_sums[:, observation, None]) * weights) @ curve
             cross[site_class] += self._weighted_ria[:, points] @ curve
             squares[site_class] += np.maximum(weights @ (curve * curve) - sums * sums, 0.0)
         amplitudes = np.minimum(np.maximum(cross, 0.0), squares) / squares  # lambda lies between 0 and 1
+        if self.plateau is not None:
+            amplitudes[:] = self.plateau
         explained = (amplitudes * (2 * cross - amplitudes * squares)).sum(axis=0)
         return self.total_squares[:, None] - explained, amplitudes
 
@@ -102,7 +106,8 @@ class Fit:
     def shifts(self) -> Array:
         """For each observation."""
         series = self.series
-        return series.totals(series.weight * (self.beta - series.ria)) / series.totals(series.weight)
+        means: Array = series.totals(series.weight * (self.beta - series.ria)) / series.totals(series.weight)
+        return means if series.has_shift else np.zeros(len(means))
 
     @cached_property
     def residuals(self) -> Array:
@@ -147,6 +152,8 @@ class Fit:
         """The part of `slopes` that the shifts and amplitudes cannot imitate."""
         series = self.series
         slopes, curve = series.centred(self.slopes), series.centred(self.curve)
+        if self.model.plateau is not None:
+            return slopes
         overlap = series.totals(series.weight * curve * slopes) @ series.membership
         norm = series.totals(series.weight * curve * curve) @ series.membership + _TINY
         free: Array = slopes - (overlap / norm)[:, series.site_class[series.observation]] * curve
@@ -171,7 +178,7 @@ class Fit:
 
 def fit_curve(series: Series, model: Model, delay_rounds: int = 5) -> Fit:
     """Return the best fit to all points of the series. Each round narrows a fitted delay sixfold."""
-    profile = Profile(series, series.weight[None])
+    profile = Profile(series, series.weight[None], model.plateau)
 
     def best_rates(delays: Array) -> tuple[Array, Array]:
         def residual_sums(log_k: Array) -> Array:
@@ -194,7 +201,7 @@ def fit_curve(series: Series, model: Model, delay_rounds: int = 5) -> Fit:
 def fit_at(series: Series, model: Model, log_k: float, delay_h: float) -> Fit:
     """Return the fit with this rate and delay."""
     curve = model.curves(series, np.array([log_k]), np.array([delay_h]))
-    amplitudes = Profile(series, series.weight[None]).solve(curve)[1]
+    amplitudes = Profile(series, series.weight[None], model.plateau).solve(curve)[1]
     return Fit(series, model, log_k, delay_h, amplitudes[:, 0, 0], curve[0])
 
 

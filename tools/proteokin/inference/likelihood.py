@@ -21,12 +21,16 @@ class Quadratic:
     ria_sums: Array
     weights: Array
 
+    def at(self, plateau: float) -> Array:
+        """Return the residual sums if every amplitude is this."""
+        return np.asarray(self.residual + (self.squares * (plateau - self.centre) ** 2).sum(axis=1))
+
     @classmethod
     def of(cls, fit: Fit, log_k: Array, delay_h: Array, noise_variance: float, shift_sd: float) -> "Quadratic":
         series = fit.series
         curves = fit.model.curves(series, log_k, delay_h)
         # The shift's prior acts as one more point, at which both curve and RIA are 0.
-        weights = series.totals(series.weight) + noise_variance / shift_sd**2
+        weights = series.totals(series.weight) + (noise_variance / shift_sd**2 if series.has_shift else np.inf)
         curve_sums, ria_sums = series.totals(series.weight * curves), series.totals(series.weight * series.ria)
         squares = (series.totals(series.weight * curves**2) - curve_sums**2 / weights) @ series.membership
         cross = series.totals(series.weight * series.ria * curves) - curve_sums * ria_sums / weights

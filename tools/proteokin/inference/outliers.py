@@ -79,7 +79,7 @@ def _worst(series: Series, fit: Fit, outlier: Mask, distances: Array) -> Mask:
         # Among few points it can even hold the curve to itself. Then it shows by how much its absence helps.
         own = fit.series
         curves = fit.model.curves(own, np.linspace(*log_rate_range(own), 100), np.array(fit.delay_h))
-        without_each = Profile(own, own.weight * (1 - np.eye(len(own)))).solve(curves)[0].min(axis=1)
+        without_each = Profile(own, own.weight * (1 - np.eye(len(own))), fit.model.plateau).solve(curves)[0].min(axis=1)
         worst: Mask = series.row == own.row[np.argmin(without_each)]
         return worst
     farthest: Array = np.maximum.reduceat(distances, series.starts)[series.observation]
@@ -87,5 +87,7 @@ def _worst(series: Series, fit: Fit, outlier: Mask, distances: Array) -> Mask:
 
 
 def _suffices(series: Series, model: Model) -> bool:
-    enough_times = len(series.times[0]) >= 3 + (model.delay_h is None)
+    if not len(series):
+        return False
+    enough_times = len(series.times[0]) >= 1 + series.has_shift + (model.plateau is None) + (model.delay_h is None)
     return enough_times and len(series) > model.unknowns(series)

@@ -22,6 +22,7 @@ class Series:
     observation_id: Indices
     label_sites: Array  # 0 where unknown
     flagged: Mask  # outliers before any fit: marked in the input, or at time 0
+    has_shift: bool = True
 
     def __len__(self) -> int:
         return len(self.row)
@@ -42,7 +43,16 @@ class Series:
         return np.array(values, dtype=float).tobytes()
 
     def take(self, chosen: Mask | Indices) -> "Series":
-        return Series(*(getattr(self, name)[chosen] for name in self.__dataclass_fields__))
+        return Series(
+            self.row[chosen],
+            self.time_h[chosen],
+            self.ria[chosen],
+            self.weight[chosen],
+            self.observation_id[chosen],
+            self.label_sites[chosen],
+            self.flagged[chosen],
+            self.has_shift,
+        )
 
     @cached_property
     def starts(self) -> Indices:
@@ -81,7 +91,9 @@ class Series:
         return np.add.reduceat(values, self.starts, axis=-1)
 
     def centred(self, values: Array) -> Array:
-        """Subtract each observation's weighted mean."""
+        """Subtract what each observation's shift can absorb: its weighted mean."""
+        if not self.has_shift:
+            return values
         means = self.totals(self.weight * values) / self.totals(self.weight)
         return values - means[..., self.observation]
 
@@ -96,7 +108,7 @@ class Series:
         anchor_times, place = np.unique(sound.time_h[anchor], return_inverse=True)
         anchor_means = np.bincount(place, sound.ria[anchor]) / np.bincount(place)
         for points in members:
-            if points is not anchor:
+            if points is not anchor and self.has_shift:
                 gaps = sound.ria[points] - np.interp(sound.time_h[points], anchor_times, anchor_means)
                 ria[self.observation_id == sound.observation_id[points[0]]] -= np.median(gaps)
         single = np.zeros_like(self.observation_id)

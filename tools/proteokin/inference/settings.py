@@ -25,6 +25,26 @@ class KineticSettings(LabellingSettings):
     delay: float | Literal["fit"] = setting(
         0.0, "Hours before label can appear in the sample, as in lumbar CSF.", at_least=0, metavar="HOURS|fit"
     )
+    kinetics: Literal["two-compartment", "one-pool", "two-rate"] = setting(
+        "two-compartment",
+        "two-compartment: precursor and protein share a rate, as published. one-pool: the precursor is there at once. "
+        "two-rate: it has its own rate. A --precursor table replaces all three.",
+    )
+    precursor_rate: float | None = setting(
+        None, "For two-rate, per hour. [default: estimated for each subject from many proteins]", above=0
+    )
+    doubling_hours: float | None = setting(None, "The cells' doubling time, to take growth out of the rate.", above=0)
+    plateau: float | Literal["auto", "fit", "precursor"] = setting(
+        "auto",
+        "Fix the RIA that all proteins tend to; precursor takes it from that table. auto fits it unless there are "
+        "only two times after 0.",
+        above=0,
+        at_most=1,
+        metavar="RIA|auto|fit|precursor",
+    )
+    shift: Literal["auto", "fit", "none"] = setting(
+        "auto", "Fit a vertical shift. auto does, unless the label only rises and there are under four times after 0."
+    )
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from proteokin.formats.ria import holds_rias, parse_ria
+from proteokin.formats.ria import PRECURSOR_RATE, holds_rias, parse_ria
 from proteokin.formats.samples import SAMPLE_COLUMNS, describe_runs, with_sample_sheet
 from proteokin.formats.sequences import shared_between_proteins
 from proteokin.formats.transitions import PRECURSOR, TRANSITION_COLUMNS
@@ -68,7 +68,7 @@ def _from_rias(tables: Sequence[pd.DataFrame], samples: pd.DataFrame | None) -> 
         np.where(is_empty, "no RIA at any time", ""),
     )
     summarise(peptides["status"], peptides["reason"], "peptide")
-    return IngestResult(None, parse_ria(ria), peptides)
+    return IngestResult(None, parse_ria(ria).drop(columns=PRECURSOR_RATE), peptides)
 
 
 def _with_sheet(areas: pd.DataFrame, samples: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:

@@ -30,6 +30,7 @@ from proteokin.runtime.environment import usable_cores
 from proteokin.runtime.errors import InputError
 from proteokin.runtime.options import (
     INPUT_FILE,
+    precursor_option,
     prior_from_option,
     samples_option,
     settings_from,
@@ -54,11 +55,19 @@ def command() -> None:
 @_inputs
 @samples_option
 @prior_from_option
+@precursor_option
 @tool_options(
     IngestSettings, FilterSettings, IndividualSettings, PopulationSettings, MultifluidSettings, TurnoverStages,
     ReportSettings, threads=usable_cores(),
 )  # fmt: skip
-def turnover(inputs: Sequence[Path], samples: Path | None, prior_from: Path | None, out: Path, **options: Any) -> None:
+def turnover(
+    inputs: Sequence[Path],
+    samples: Path | None,
+    prior_from: Path | None,
+    precursor: Path | None,
+    out: Path,
+    **options: Any,
+) -> None:
     """From Skyline reports, or from one table of RIAs, to turnover rates.
 
     It fits a population if there are enough subjects, and the compartments if there are both plasma and CSF.
@@ -70,20 +79,20 @@ def turnover(inputs: Sequence[Path], samples: Path | None, prior_from: Path | No
         raise InputError("Turnover needs a tracer. Leave out --heavy standard.")
     with (
         checkpoint_folder(out) as checkpoints,
-        _workflow(out, "turnover", options, [*inputs, samples, prior_from]) as folder,
+        _workflow(out, "turnover", options, [*inputs, samples, prior_from, precursor]) as folder,
     ):
         if len(inputs) == 1 and samples is None and holds_rias(read_head(inputs[0])):
             ria = inputs[0]
         else:
             ingest_command.execute(inputs, samples, _stage(folder, "ingest"), ingest)
             ria = folder / "ingest" / "ria.tsv"
-        filter_command.execute(ria, _stage(folder, "filter"), filtering)
+        filter_command.execute(ria, _stage(folder, "filter"), filtering, precursor)
         ria, verdicts = folder / "filter" / "ria.tsv", folder / "filter" / "observations.tsv"
-        individual_command.execute(ria, _stage(folder, "fit-individual"), individual, prior_from, verdicts)
+        individual_command.execute(ria, _stage(folder, "fit-individual"), individual, prior_from, verdicts, precursor)
         fitted = read_table(folder / "fit-individual" / "individual.tsv").query("status != 'failed'")
         if stages.population and has_cohort(fitted, population):
             stage = _stage(folder, "fit-population")
-            population_command.execute(ria, stage, population, prior_from, verdicts, checkpoints)
+            population_command.execute(ria, stage, population, prior_from, verdicts, precursor, checkpoints)
         if stages.multifluid and has_paired_fluids(fitted, multifluid):
             multifluid_command.execute(ria, _stage(folder, "fit-multifluid"), multifluid, verdicts, checkpoints)
 

@@ -65,6 +65,7 @@ def _point_libraries_at(folder: Path) -> None:
         ("NUMBA_CACHE_DIR", "numba"),
     ):
         os.environ[variable] = str(folder / subfolder)
+    os.environ.setdefault("HOME", str(folder))  # ArviZ asks for it, and a container's user may have none
     if _shared_root is not None:  # for child processes, to whom XDG_CACHE_HOME no longer shows it
         os.environ["PROTEOKIN_CACHE"] = str(_shared_root)
     if "pytensor" not in sys.modules:

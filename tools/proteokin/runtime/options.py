@@ -27,6 +27,9 @@ prior_from_option = click.option(
     callback=lambda _context, _option, path: path / "individual.tsv" if path and path.is_dir() else path,
     help="An earlier individual.tsv, or its folder, to learn the priors from.",
 )
+precursor_option = click.option(
+    "--precursor", type=INPUT_FILE, help="The measured precursor: a table of a time, enrichment, and perhaps subject."
+)
 verdicts_option = click.option(
     "--verdicts", type=INPUT_FILE, help="The filter's observations.tsv, so that the proteins it dropped get a row too."
 )

@@ -27,12 +27,14 @@ def integrate_pulse(
     return states.reshape(*shape, len(time_h))
 
 
-def two_compartments(k_c: Array, time_h: Array, labelling_h: float) -> Array:
-    """Return beta / lambda [rate, time]."""
+def two_compartments(k_c: Array, time_h: Array, labelling_h: float, precursor_rate: float | None = None) -> Array:
+    """Return beta / lambda [rate, time]. The precursor has the protein's rate, its own, or (inf) no lag at all."""
 
     def change(state: Array, tracer: float) -> Array:
         alpha, beta = state
-        return np.array([(tracer - alpha) * k_c, (alpha - beta) * k_c])
+        if precursor_rate == np.inf:
+            return np.array([0 * alpha, (tracer - beta) * k_c])
+        return np.array([(tracer - alpha) * (precursor_rate or k_c), (alpha - beta) * k_c])
 
     beta: Array = integrate_pulse(change, (2, len(k_c)), time_h, labelling_h)[1]
     return beta

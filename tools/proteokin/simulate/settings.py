@@ -18,6 +18,11 @@ class TurnoverSimulationSettings(Settings):
     time_points: int = setting(13, "Evenly spaced samples, the first at time 0.", at_least=2)
     last_hour: float = setting(36.0, "Time of the last sample.", above=0)
     labelling_hours: float = setting(9.0, "How long the tracer is given; inf for ever.", above=0, infinite=True)
+    kinetics: Literal["two-compartment", "one-pool", "two-rate"] = setting(
+        "two-compartment", "As in the fitting tools."
+    )
+    precursor_rate: float = setting(0.5, "For two-rate, per hour.", above=0)
+    plateau: float | None = setting(None, "Every protein's lambda. [default: from 0.08 to 0.2]", above=0, at_most=1)
     delay: float = setting(0.0, "Hours before label appears.", at_least=0)
     min_rate: float = setting(0.04, "Lowest typical k_c (/h).", above=0)
     max_rate: float = setting(0.4, "Highest typical k_c (/h).", above=0)

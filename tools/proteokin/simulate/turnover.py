@@ -44,7 +44,8 @@ def simulate_turnover(settings: TurnoverSimulationSettings | None = None) -> Tur
         observations["lambda"], enrichment = observations["lambda_1"], observed[observations["row"]]
     else:
         k_c = observations["k_c_per_h"].to_numpy() * random.lognormal(0, settings.peptide_sd, len(observations))
-        shape = two_compartments(k_c, times - settings.delay, settings.labelling_hours)
+        precursor_rate = {"one-pool": np.inf, "two-rate": settings.precursor_rate}.get(settings.kinetics)
+        shape = two_compartments(k_c, times - settings.delay, settings.labelling_hours, precursor_rate)
         enrichment = observations[["lambda"]].to_numpy() * shape
     samples = courses.merge(pd.DataFrame({"time_h": times}), how="cross")
     samples.insert(0, "run", [f"{row.subject}_{row.fluid}_{row.time_h:g}h" for row in samples.itertuples()])
@@ -94,6 +95,8 @@ def _true_parameters(
     truth["typical_k_c_per_h"] *= truth["k_c_ratio"]
     truth["k_c_per_h"] = truth["typical_k_c_per_h"] * random.lognormal(0, settings.subject_sd, len(truth))
     truth["lambda"] = (truth["typical_lambda"] * random.lognormal(0, settings.subject_sd, len(truth))).clip(upper=1)
+    if settings.plateau:
+        truth["lambda"] = truth["typical_lambda"] = settings.plateau
     truth["half_life_h"] = np.log(2) / truth["k_c_per_h"]
     own = ["k_c_per_h", "lambda", "half_life_h"]
     return truth[[*_UNIT, "group", *own, "typical_k_c_per_h", "typical_lambda", "k_c_ratio"]]

@@ -1,0 +1,158 @@
+"""The kinetic options, on simulations and on real mouse and human data."""
+
+import numpy as np
+import pandas as pd
+from scipy.integrate import solve_ivp
+
+import proteokin
+from benchmarks.figures import covered, percent, publish
+from tests.places import SHARED_DATA
+
+CONTINUOUS = {"labelling_hours": np.inf}
+MOUSE = {**CONTINUOUS, "kinetics": "two-rate", "plateau": 0.5}
+BOLUS = pd.DataFrame({"time_h": [0, 0.5, 2, 6, 12, 36], "enrichment": [0, 0.4, 0.25, 0.08, 0.04, 0.02]})
+# Each form: the sampled times, alpha's equation or value, and the options.
+FORMS = {
+    "one-pool": (np.array([0, 1, 2, 4, 8, 12, 24, 36.0]), {**CONTINUOUS, "kinetics": "one-pool"}),
+    "one-pool, with growth": (
+        np.array([0, 1, 2, 4, 8, 12, 24, 36.0]),
+        {**CONTINUOUS, "kinetics": "one-pool", "doubling_hours": 24},
+    ),
+    "one-pool, three times, fixed plateau": (
+        np.array([0, 4, 12.0]),
+        {**CONTINUOUS, "kinetics": "one-pool", "plateau": 0.6},
+    ),
+    "two-rate, given": (np.arange(0, 37, 3.0), {"kinetics": "two-rate", "precursor_rate": 0.5}),
+    "two-rate, estimated": (np.arange(0, 37, 3.0), {"kinetics": "two-rate"}),
+    "measured bolus": (np.array([0, 1, 2, 4, 6, 9, 12, 18, 24, 36.0]), {}),
+}
+
+
+def simulated(form, proteins, subjects=1):
+    """Return RIAs of three peptides each from an ODE solver, the true rates, and the arguments to fit them with."""
+    (times, options), random = FORMS[form], np.random.default_rng(len(form))
+    typical = np.exp(random.uniform(np.log(0.04), np.log(0.2), proteins))
+    rates = (typical[:, None] * random.lognormal(0, 0.2 * (subjects > 1), (proteins, subjects))).ravel()
+
+    def alpha(time):
+        if form == "measured bolus":
+            return np.interp(time, BOLUS["time_h"], BOLUS["enrichment"])
+        return 0.6 if "one-pool" in form else 0.6 * (np.exp(-0.5 * max(time - 9, 0)) - np.exp(-0.5 * time))
+
+    total = rates + np.log(2) / options.get("doubling_hours", np.inf)
+    beta = solve_ivp(
+        lambda time, y: total * (alpha(time) - y),
+        (0, times[-1]),
+        0 * rates,
+        t_eval=times,
+        rtol=1e-8,
+        atol=1e-10,
+        max_step=0.25,
+    ).y
+    ria = beta[:, None] + random.normal(0, 0.004, (len(rates), 3, len(times)))
+    unit, peptide, time = np.indices(ria.shape).reshape(3, -1)
+    names = {"protein": [f"P{n // subjects:04d}" for n in unit], "subject": [f"S{n % subjects}" for n in unit]}
+    table = pd.DataFrame({**names, "peptide": [f"p{n}" for n in peptide], "time_h": times[time], "ria": ria.ravel()})
+    return table, rates, options, {"precursor": BOLUS if form == "measured bolus" else None}
+
+
+def coverage_row(form, proteins=300):
+    table, rates, options, given = simulated(form, proteins)
+    fits = proteokin.fit_individual_turnover(
+        table, proteokin.IndividualSettings(threads=2, **options), **given
+    ).individual
+    bayes, qnb = (fits[fits["method"] == method] for method in ("bayes", "qnb"))
+    error = percent(np.median(np.abs(bayes["k_c_per_h"] / rates - 1)))
+    return {
+        "form": form,
+        "covered, bayes": percent(covered(bayes, "k_c_per_h", rates)),
+        "covered, qnb": percent(covered(qnb, "k_c_per_h", rates)),
+        "median error": error,
+    }
+
+
+def bayes_rates(ria, precursor=None, **options):
+    settings = proteokin.IndividualSettings(method="bayes", threads=2, **options)
+    return proteokin.fit_individual_turnover(ria, settings, precursor=precursor).individual.set_index("protein")
+
+
+def mouse_row(tissue):
+    table = proteokin.read_table(SHARED_DATA / f"turnover/mouse_lysine_{tissue}.tsv.gz")
+    ria = proteokin.filter_observations(table, proteokin.FilterSettings(threads=2, **MOUSE)).ria
+    counts = table.groupby("protein")["peptide"].nunique()
+    rated = bayes_rates(ria, **MOUSE)["k_c_per_h"].reindex(counts.index[counts >= 3]).notna()
+    is_odd = ria.groupby("protein")["peptide"].transform(lambda names: pd.factorize(names)[0]) % 2 == 1
+    halves = (
+        bayes_rates(ria[is_odd], **MOUSE)
+        .join(bayes_rates(ria[~is_odd], **MOUSE).add_suffix("_other"))
+        .reindex(rated.index)
+        .dropna(subset=["k_c_per_h", "k_c_per_h_other"])
+    )
+    logs = np.log(halves.filter(like="k_c_per_h"))
+    gap = (logs["k_c_per_h"] - logs["k_c_per_h_other"]).abs()
+    reach = [(logs[f"k_c_per_h_upper{half}"] - logs[f"k_c_per_h_lower{half}"]) / 2 for half in ("", "_other")]
+    overlap = (logs["k_c_per_h_lower"] <= logs["k_c_per_h_upper_other"]) & (
+        logs["k_c_per_h_lower_other"] <= logs["k_c_per_h_upper"]
+    )
+    return {
+        "tissue": tissue,
+        "proteins with three peptides": len(rated),
+        "with a rate": percent(rated.mean()),
+        "halves: Spearman": f"{logs['k_c_per_h'].corr(logs['k_c_per_h_other'], method='spearman'):.2f}",
+        "median gap": percent(np.expm1(gap.median())),
+        "intervals overlap": percent(overlap.mean()),
+        "the difference's interval holds 0": percent((gap <= np.hypot(*reach)).mean()),
+    }
+
+
+def beside_jumpt():
+    """Return both half-lives in days, for each of JUMPt's rows that is not at its bounds."""
+    table = proteokin.read_table(SHARED_DATA / "turnover/jumpt_cerebellum.csv")
+    ria = proteokin.ingest_reports(table).ria
+    ours = bayes_rates(ria.assign(protein=ria["peptide"]), table)["half_life_h"] / 24
+    theirs = (
+        pd.read_csv(SHARED_DATA / "turnover/jumpt_cerebellum_half_lives.csv")
+        .groupby("Proteins/Peptides")["HalfLife_in_days"]
+        .median()
+    )
+    return pd.DataFrame({"ours": ours, "theirs": theirs}).query("0.031 < theirs < 500")
+
+
+def amyloid_rows():
+    table, leucine = (
+        proteokin.read_table(SHARED_DATA / f"turnover/abeta_{name}.tsv") for name in ("csf", "plasma_leucine")
+    )
+    fits = {
+        "two-compartment": bayes_rates(table),
+        "with a delay": bayes_rates(table, delay="fit"),
+        "plasma leucine and a delay": bayes_rates(table, leucine, delay="fit"),
+    }
+
+    def span(rows, name, digits):
+        return f"{rows[name].min():.{digits}f} to {rows[name].max():.{digits}f}" if name in rows else ""
+
+    return [
+        {
+            "model": name,
+            "k_c (/h)": span(rows, "k_c_per_h", 3),
+            "delay (h)": span(rows, "delay_h", 1),
+            "R²": span(rows, "r_squared", 3),
+        }
+        for name, rows in fits.items()
+    ]
+
+
+if __name__ == "__main__":
+    publish("kinetics-coverage", [coverage_row(form) for form in FORMS])
+    if SHARED_DATA.is_dir():
+        publish("amyloid", amyloid_rows())
+        both = beside_jumpt()
+        row = {
+            "rows within JUMPt's bounds": len(both),
+            "with our rate": both["ours"].count(),
+            "Spearman": f"{both['ours'].corr(both['theirs'], method='spearman'):.2f}",
+        }
+        publish(
+            "jumpt", [row | {"our half-life over JUMPt's, median": f"{(both['ours'] / both['theirs']).median():.2f}"}]
+        )
+        publish("mouse", [mouse_row(tissue) for tissue in ("heart", "muscle")])
