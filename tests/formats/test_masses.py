@@ -1,8 +1,9 @@
+import pyopenms
 import pytest
 
 from proteokin import InputError
 from proteokin.formats.labels import apply_label
-from proteokin.formats.masses import parse_peptide
+from proteokin.formats.masses import atoms, isotope_pattern, parse_peptide
 
 
 @pytest.mark.parametrize(
@@ -35,3 +36,12 @@ def test_unknown_names_are_refused():
         parse_peptide("AC[Sparkle]K")
     with pytest.raises(InputError, match="'heavyish' is not known"):
         apply_label("heavyish", "AK", False)
+
+
+def test_isotope_patterns_are_those_of_openms():
+    generator = pyopenms.CoarseIsotopePatternGenerator(24)
+    formula = pyopenms.AASequence.fromString("YICDNQDTMSSK").getFormula()
+    whole = [peak.getIntensity() for peak in formula.getIsotopeDistribution(generator).getContainer()]
+    average = [peak.getIntensity() for peak in generator.estimateFromPeptideWeight(2000.0).getContainer()]
+    assert isotope_pattern(atoms("YICDNQDTMSSK")) == pytest.approx(whole, abs=1e-6)
+    assert isotope_pattern(2000.0) == pytest.approx(average, abs=2e-3)

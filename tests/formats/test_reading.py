@@ -1,5 +1,6 @@
 import gzip
 import io
+import zipfile
 
 import numpy as np
 import pandas as pd
@@ -20,6 +21,13 @@ def workbook():
     pd.read_csv(io.StringIO(CLEAN), dtype={"subject": str, "run": str}, keep_default_na=False).to_excel(
         buffer, index=False
     )
+    return buffer.getvalue()
+
+
+def swollen_workbook():
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("xl/worksheets/sheet1.xml", b" " * 10**8)
     return buffer.getvalue()
 
 
@@ -85,6 +93,9 @@ def test_windows_1252_is_read_and_said(columns_of, caplog):
         (b"area,Area\n1,2\n", "2 columns named"),
         (gzip.compress(CLEAN.encode())[:-12], "incomplete gzip"),
         (gzip.compress(b"0" * 10**8, 6), "larger than a table may be"),
+        (swollen_workbook(), "larger than a table may be"),
+        ("a,area\né,1\n".encode() + "é,2\n".encode("cp1252"), "mixes UTF-8"),
+        (b"a,b,area\nx,y,1\nx,z,2\nTotal,,3\n", "line 4: this looks like a row of totals"),
         (b"PK\x03\x04junk", "not a whole Excel workbook"),
         (b"\x89PNG\r\n\x1a\n\0\0", "not a text table"),
     ],
@@ -95,6 +106,10 @@ def test_bad_tables_are_refused_with_the_cause(columns_of, content, cause):
         columns = columns_of(content)
         columns.numbers(columns.require("area"))
     assert "table.dat" in str(refusal.value)
+
+
+def test_an_accent_is_the_same_however_it_is_stored(columns_of):
+    assert list(columns_of("a,b\nZoe\u0308,1\ntotal,2\n").text("a")) == ["Zo\u00eb", "total"]
 
 
 def test_another_column_settles_an_ambiguous_number(columns_of):

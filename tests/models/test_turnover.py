@@ -1,8 +1,12 @@
+from itertools import pairwise
+
 import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from proteokin.models.turnover import TwoCompartment
+from scipy.integrate import solve_ivp
+
+from proteokin.models.turnover import MeasuredPrecursor, OnePool, TwoCompartment, TwoRate
 from tests.curves import alpha_and_beta
 
 
@@ -17,3 +21,31 @@ def test_two_compartments_match_radau(log_k, labelling_h):
 
 def test_a_very_slow_protein_keeps_its_digits():
     np.testing.assert_allclose(TwoCompartment(np.inf).protein(np.array([1.0]), 1e-7), 0.5e-14, rtol=1e-6)
+
+
+def integrated(alpha, rate, times, breaks):
+    """Solve beta' = rate (alpha - beta) piece by piece, so that the solver never steps over a kink."""
+    edges, beta = np.union1d(times, breaks), [0.0]
+    for start, end in pairwise(edges):
+        solution = solve_ivp(lambda time, y: rate * (alpha(time) - y), (start, end), beta[-1:], rtol=1e-10, atol=1e-12)
+        beta.append(solution.y[0, -1])
+    return np.array(beta)[np.isin(edges, times)]
+
+
+@settings(max_examples=10)
+@given(st.floats(-6, 1), st.sampled_from([0.0, 0.03]))
+def test_the_other_kinetics_match_a_solver(log_k, growth):
+    k_c, times, knots, levels = np.exp(log_k), np.arange(0.0, 37, 4), (0.0, 0.5, 6.0, 30.0), (0.1, 0.4, 0.08, 0.02)
+
+    def pool(rate):
+        return lambda time: np.exp(-rate * max(time - 9, 0)) - np.exp(-rate * time)
+
+    precursors = {
+        OnePool(9, growth): lambda time: float(time <= 9),
+        TwoRate(9, 0.5, growth): pool(0.5),
+        TwoRate(9, k_c + growth, growth): pool(k_c + growth),  # where the textbook formula divides by zero
+        MeasuredPrecursor(knots, levels, growth): lambda time: np.interp(time, knots, levels) / 0.4,
+    }
+    for model, alpha in precursors.items():
+        np.testing.assert_allclose(model.protein(times, k_c), integrated(alpha, k_c + growth, times, [9, *knots]), atol=1e-7)
+        np.testing.assert_allclose(model.precursor(times, k_c), [alpha(time) for time in times], atol=1e-12)

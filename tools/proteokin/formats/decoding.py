@@ -4,8 +4,11 @@ import codecs
 import gzip
 import io
 import math
+import re
+import zipfile
 import zlib
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import BinaryIO
 
@@ -16,6 +19,7 @@ MAX_TABLE_BYTES = 8 * 2**30
 # Real reports shrink 5 to 50 times. Far beyond that, an archive is refused before it fills the memory.
 MAX_EXPANSION = 400
 _BLOCK = 2**24
+_LATIN_AS_UTF8 = re.compile(rb"[\xc2\xc3][\xa0-\xbf]")
 
 # UTF-32's marks begin with UTF-16's, so they are tried first.
 _MARKS = (
@@ -51,8 +55,22 @@ def check_expansion(path: Path) -> None:
                 pass
 
 
+def check_archive(content: bytes, name: str) -> None:
+    """Refuse a workbook that expands without end. One that is damaged is left to its reader."""
+    with (
+        suppress(zipfile.BadZipFile, OSError, ValueError, NotImplementedError),
+        zipfile.ZipFile(io.BytesIO(content)) as archive,
+    ):
+        if sum(member.file_size for member in archive.infolist()) > _limit(len(content), MAX_TABLE_BYTES):
+            raise _too_large(Path(name))
+
+
+def _limit(size: int, most_bytes: float) -> float:
+    return min(most_bytes, max(MAX_EXPANSION * size, 4 * _BLOCK))
+
+
 def _expanded(stream: BinaryIO, size: int, most_bytes: float, path: Path) -> Iterator[bytes]:
-    limit = min(most_bytes, max(MAX_EXPANSION * size, 4 * _BLOCK))
+    limit = _limit(size, most_bytes)
     try:
         with gzip.GzipFile(fileobj=stream) as archive:
             while block := archive.read(_BLOCK):
@@ -71,6 +89,10 @@ def as_text(content: bytes, name: str) -> io.TextIOWrapper:
     if not _decodes(content, encoding):
         if encoding != "utf-8" or not _decodes(content, "cp1252"):
             raise InputError(f"{name} is damaged, or in an unknown encoding. Save it as UTF-8.")
+        if _LATIN_AS_UTF8.search(content):
+            raise InputError(
+                f"{name} mixes UTF-8 with another encoding, or is in an Asian code page. Save it as UTF-8."
+            )
         encoding = "cp1252"
         say(f"{name} is not UTF-8, and was read as Windows-1252. If names look wrong, save it as UTF-8.")
     return io.TextIOWrapper(io.BytesIO(content), encoding=encoding, newline=None)
@@ -101,5 +123,5 @@ def _decodes(content: bytes, encoding: str) -> bool:
 def _too_large(path: Path) -> InputError:
     return InputError(
         f"{path.name} is larger than a table may be ({MAX_TABLE_BYTES // 2**30} GiB, and {MAX_EXPANSION} times "
-        "its size as gzip). Export fewer columns, or export it in parts."
+        "its compressed size). Export fewer columns, or export it in parts."
     )

@@ -13,6 +13,8 @@ from proteokin.runtime.errors import InputError
 
 PROTON, WATER, ISOTOPE_STEP = 1.007276467, 18.010564684, 1.003354838
 _ISOTOPES = 24
+# The average residue of Senko et al. 1995.
+_AVERAGINE, _AVERAGINE_MASS = {"C": 4.9384, "H": 7.7583, "N": 1.3577, "O": 1.4773, "S": 0.0417}, 111.1254
 # Skyline rounds a modification's mass to a whole number or one decimal. These are what such numbers usually mean.
 _USUAL_SHIFTS = (57.021464, 15.994915, 79.966331, 42.010565, 0.984016, -0.984016, -17.026549, -18.010565, 14.01565)
 
@@ -37,7 +39,7 @@ def parse_peptide(text: str) -> Peptide | None:
     unbracketed = re.sub(r"\[[^]]*\]|\{[^}]*\}|\((?:[^()]|\([^()]*\))*\)", "", text)
     if not re.fullmatch(r"[_.n-]*[ACDEFGHIKLMNPQRSTVWYU]+[_.-]*", unbracketed):
         return None
-    masses, written = [_residue(letter).getMonoWeight(_internal()) for letter in residues], [""] * len(residues)
+    masses, written = [_residue_mass(letter) for letter in residues], [""] * len(residues)
     for position, name in sorted(modifications):
         masses[max(position - 1, 0)] += _shift(name, text)
         written[max(position - 1, 0)] += f"[{name}]"
@@ -61,16 +63,28 @@ def residue_atoms(letter: str) -> dict[str, int]:
 
 def isotope_pattern(composition: dict[str, int] | float) -> NDArray[np.float64]:
     """Return the share of each isotope peak, for a composition, or for an average peptide of a mass."""
+    if not isinstance(composition, dict):
+        composition = {element: round(count * composition / _AVERAGINE_MASS) for element, count in _AVERAGINE.items()}
+    # OpenMS takes elements in the order of their addresses, so its last digits differ from one run to the next.
+    pattern = np.eye(_ISOTOPES)[0]
+    for element, count in sorted(composition.items()):
+        if count > 0:
+            pattern = np.convolve(pattern, _element_pattern(element, count))[:_ISOTOPES]
+    return np.asarray(pattern / pattern.sum())
+
+
+@cache
+def _element_pattern(element: str, count: int) -> list[float]:
     import pyopenms
 
     generator = pyopenms.CoarseIsotopePatternGenerator(_ISOTOPES)
-    if isinstance(composition, dict):
-        formula = "".join(f"{element}{count}" for element, count in composition.items() if count > 0)
-        distribution = pyopenms.EmpiricalFormula(formula).getIsotopeDistribution(generator)
-    else:
-        distribution = generator.estimateFromPeptideWeight(composition)
-    shares = [peak.getIntensity() for peak in distribution.getContainer()]
-    return np.pad(shares, (0, _ISOTOPES - len(shares)))
+    distribution = pyopenms.EmpiricalFormula(f"{element}{count}").getIsotopeDistribution(generator)
+    return [peak.getIntensity() for peak in distribution.getContainer()]
+
+
+@cache
+def _residue_mass(letter: str) -> float:
+    return round(float(_residue(letter).getMonoWeight(_internal())), 9)  # for the same reason
 
 
 @cache

@@ -4,6 +4,7 @@ import csv
 import gc
 import io
 import re
+import unicodedata
 import warnings
 from collections import Counter
 from collections.abc import Iterator
@@ -14,7 +15,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from proteokin.formats.decoding import as_text, read_bytes
+from proteokin.formats.decoding import as_text, check_archive, read_bytes
 from proteokin.formats.escaping import unguard
 from proteokin.runtime.errors import InputError
 from proteokin.runtime.progress import say
@@ -56,6 +57,7 @@ def _read(path: Path, most_rows: int | None) -> pd.DataFrame:
         separator, rows = _text_rows(as_text(content, path.name), path.name)
     with _without_garbage_collection():
         frame = _assemble(islice((row for row in rows if "".join(row[1]).strip()), most_rows), path.name)
+    _refuse_totals(frame, path.name)
     frame.attrs = {"source": path.name, "separator": separator}
     return frame
 
@@ -113,6 +115,7 @@ def _separator(head: list[str]) -> str:
 def _workbook_rows(content: bytes, name: str) -> Iterator[Row]:
     from openpyxl import load_workbook
 
+    check_archive(content, name)
     try:
         with warnings.catch_warnings(action="ignore"):  # about styles, which are not read
             sheets = load_workbook(io.BytesIO(content), data_only=True).worksheets
@@ -143,7 +146,7 @@ def _assemble(rows: Iterator[Row], name: str) -> pd.DataFrame:
     if len(head) < 2:
         raise InputError(f"{name} {'has a header but no rows' if head else 'is empty'}. Export it again.")
     position = _header_position(head)
-    header = [" ".join(unguard(cell.strip()).split()) for cell in head[position][1]]
+    header = [" ".join(_tidy(cell).split()) for cell in head[position][1]]
     if position:
         say(f"{name}: line {head[position][0]} was taken as the header, and the text above it was passed over.")
     body = chain(head[position + 1 :], rows)
@@ -155,12 +158,25 @@ def _assemble(rows: Iterator[Row], name: str) -> pd.DataFrame:
         for column, values in zip(pieces, np.array(cells, dtype=object).T, strict=True):
             # Equal cells share one string, which keeps a report of millions of rows small.
             codes, distinct = pd.factorize(values)
-            column.append(np.array([unguard(text.strip()) for text in distinct], dtype=object)[codes])
+            column.append(np.array([_tidy(text) for text in distinct], dtype=object)[codes])
     index = pd.Index(np.concatenate(lines), name="line")
     columns = [
         pd.Series(np.concatenate(pieces.pop(0)), index=index, name=title, dtype=object, copy=False) for title in header
     ]
     return pd.concat([column for column in columns if column.name or column.any()], axis=1)
+
+
+def _tidy(cell: str) -> str:
+    """macOS stores an accent apart from its letter, and the two forms of a name must match."""
+    return unguard(cell.strip() if cell.isascii() else unicodedata.normalize("NFC", cell.strip()))
+
+
+def _refuse_totals(frame: pd.DataFrame, name: str) -> None:
+    """A spreadsheet's last row of sums leaves names empty that all other rows have."""
+    last = frame.iloc[-1].to_numpy()
+    is_named_so = len(last) and re.fullmatch(r"(grand )?(totals?|sum):?", last[0], re.IGNORECASE)
+    if is_named_so and len(frame) > 1 and (frame.iloc[:-1, last == ""] != "").all().any():
+        raise InputError(f"{name}, line {frame.index[-1]}: this looks like a row of totals. Remove it.")
 
 
 def _fitted(line: int, cells: list[str], header: list[str], name: str) -> list[str]:
