@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 IN := demo/inputs
 INSTALLED := $(VENV)/.installed
 
-.PHONY: install demo test images test-containers test-nextflow test-galaxy lint validate benchmark clean
+.PHONY: install demo test images test-containers test-nextflow test-galaxy test-wheel wrappers lint validate benchmark clean
 
 install: $(INSTALLED)
 
@@ -32,9 +32,13 @@ test: $(INSTALLED)
 images:
 	containers/build $(TOOLS)
 
-# These install and start their own engines, and so need root on Debian.
-test-containers test-nextflow test-galaxy: test-%: $(INSTALLED)
+# All but test-wheel install and start their own engines, and so need root on Debian.
+test-containers test-nextflow test-galaxy test-wheel: test-%: $(INSTALLED)
 	$(BIN)/pytest tests/engines/test_$*.py $(PYTEST_OPTIONS)
+
+# After a change to any option or Galaxy workflow.
+wrappers: $(INSTALLED)
+	set -e; for script in nextflow_schema galaxy_options galaxy_workflows; do $(BIN)/python -m scripts.$$script; done
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .

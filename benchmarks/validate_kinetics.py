@@ -56,7 +56,7 @@ def simulated(form, proteins, subjects=1):
     return table, rates, options, {"precursor": BOLUS if form == "measured bolus" else None}
 
 
-def coverage_row(form, proteins=300):
+def coverage_row(form, proteins=1000):
     table, rates, options, given = simulated(form, proteins)
     fits = proteokin.fit_individual_turnover(
         table, proteokin.IndividualSettings(threads=2, **options), **given
@@ -105,17 +105,30 @@ def mouse_row(tissue):
     }
 
 
-def beside_jumpt():
+def beside_jumpt(precursor=None):
     """Return both half-lives in days, for each of JUMPt's rows that is not at its bounds."""
     table = proteokin.read_table(SHARED_DATA / "turnover/jumpt_cerebellum.csv")
     ria = proteokin.ingest_reports(table).ria
-    ours = bayes_rates(ria.assign(protein=ria["peptide"]), table)["half_life_h"] / 24
+    ours = (
+        bayes_rates(ria.assign(protein=ria["peptide"]), table if precursor is None else precursor)["half_life_h"] / 24
+    )
     theirs = (
         pd.read_csv(SHARED_DATA / "turnover/jumpt_cerebellum_half_lives.csv")
         .groupby("Proteins/Peptides")["HalfLife_in_days"]
         .median()
     )
     return pd.DataFrame({"ours": ours, "theirs": theirs}).query("0.031 < theirs < 500")
+
+
+def jumpt_row(name, precursor):
+    both = beside_jumpt(precursor)
+    return {
+        "free lysine": name,
+        "rows within JUMPt's bounds": len(both),
+        "with our rate": both["ours"].count(),
+        "Spearman": f"{both['ours'].corr(both['theirs'], method='spearman'):.2f}",
+        "our half-life over JUMPt's, median": f"{(both['ours'] / both['theirs']).median():.2f}",
+    }
 
 
 def amyloid_rows():
@@ -146,13 +159,6 @@ if __name__ == "__main__":
     publish("kinetics-coverage", [coverage_row(form) for form in FORMS])
     if SHARED_DATA.is_dir():
         publish("amyloid", amyloid_rows())
-        both = beside_jumpt()
-        row = {
-            "rows within JUMPt's bounds": len(both),
-            "with our rate": both["ours"].count(),
-            "Spearman": f"{both['ours'].corr(both['theirs'], method='spearman'):.2f}",
-        }
-        publish(
-            "jumpt", [row | {"our half-life over JUMPt's, median": f"{(both['ours'] / both['theirs']).median():.2f}"}]
-        )
+        early = pd.DataFrame({"time_d": [0, 8, 32], "enrichment": [0.351, 0.351, 0.653]})
+        publish("jumpt", [jumpt_row("as measured", None), jumpt_row("at its 8-day value from the start", early)])
         publish("mouse", [mouse_row(tissue) for tissue in ("heart", "muscle")])

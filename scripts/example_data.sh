@@ -12,6 +12,15 @@ proteokin ingest fluids/report.csv --samples fluids/samples.tsv --out fluids/ing
 proteokin simulate srm --proteins 4 --peptides 2 --subjects 3 --out srm
 proteokin simulate lcms --proteins 2 --runs 1 --calibrators 3 --minutes 3 --background-peaks 0 --out lcms
 proteokin simulate degradation --out degradation
+proteokin simulate turnover --kinetics two-rate --labelling-hours inf --plateau 0.5 --time-points 6 --proteins 2 --peptides 2 --subjects 1 --junk-share 0 --out feeding
+for study in turnover feeding; do
+    proteokin ingest $study/report.csv --samples $study/samples.tsv --out $study/ingested
+    cp $study/ingested/ria.tsv "$data/${study}_ria.tsv"
+done
+proteokin ingest srm/report.csv --heavy standard --out srm/ingested
+proteokin summarize-srm srm/ingested/transitions.tsv --out srm/summary
+cp srm/ingested/transitions.tsv "$data/srm_transitions.tsv"
+cp srm/summary/abundance.tsv "$data/srm_abundance.tsv"
 
 for file in turnover/{report.csv,samples.tsv} srm/{report.csv,samples.tsv} lcms/{targets,samples}.tsv degradation/peaks.tsv; do
     cp "$file" "$data/${file/\//_}"

@@ -13,6 +13,10 @@ KILL_ONCE = (
 )
 
 
+# The strict parser of 25.04 knows only the profiles that the last file names.
+PROFILES = "\nprofiles {\n test {}\n docker {}\n slurm {}\n}"
+
+
 def finished(folder, *arguments, **options):
     done = pipeline(folder, *arguments, **options)
     assert done.returncode == 0, done.stdout[-4000:]
@@ -42,7 +46,7 @@ def test_each_workflow_in_docker_equals_the_plain_run(docker, expected, tmp_path
 
 
 def test_shards_a_killed_task_and_resuming_change_nothing(docker, expected, tmp_path):
-    (tmp_path / "kill.config").write_text(KILL_ONCE)
+    (tmp_path / "kill.config").write_text(KILL_ONCE + PROFILES)
     arguments = ("-profile", "test,docker", "-c", "kill.config", "--shards", 2, "--pdf_proteins", 0)
     trace = finished(tmp_path, *arguments, environment=docker)
     assert (
@@ -102,7 +106,7 @@ def test_the_oldest_release_passes_a_stub_run(tmp_path, name):
 
 
 def test_turnover_runs_through_slurm(expected, tmp_path):
-    (tmp_path / "quick.config").write_text("executor.pollInterval = '500ms'")
+    (tmp_path / "quick.config").write_text("executor.pollInterval = '500ms'" + PROFILES)
     with slurm() as environment:
         trace = finished(
             tmp_path, "-profile", "test,slurm", "-c", "quick.config", "--pdf_proteins", 0, environment=environment

@@ -3,7 +3,6 @@ from itertools import pairwise
 import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
-
 from scipy.integrate import solve_ivp
 
 from proteokin.models.turnover import MeasuredPrecursor, OnePool, TwoCompartment, TwoRate
@@ -47,5 +46,7 @@ def test_the_other_kinetics_match_a_solver(log_k, growth):
         MeasuredPrecursor(knots, levels, growth): lambda time: np.interp(time, knots, levels) / 0.4,
     }
     for model, alpha in precursors.items():
-        np.testing.assert_allclose(model.protein(times, k_c), integrated(alpha, k_c + growth, times, [9, *knots]), atol=1e-7)
+        np.testing.assert_allclose(
+            model.protein(times, k_c), integrated(alpha, k_c + growth, times, [9, *knots]), atol=1e-7
+        )
         np.testing.assert_allclose(model.precursor(times, k_c), [alpha(time) for time in times], atol=1e-12)

@@ -28,7 +28,18 @@ def test_each_form_passes_the_filter_and_fits_a_population(form):
 def test_an_estimated_precursor_rate_survives_sharding_and_reaches_the_report(proteokin, tmp_path):
     pk.write_table(simulated("two-rate, estimated", 12)[0], tmp_path / "ria.tsv")
     options = ("--kinetics", "two-rate", "--method", "bayes")
-    proteokin("run", "turnover", tmp_path / "ria.tsv", *options, "--pdf-proteins", 1, "--threads", 1, "--out", tmp_path / "run")
+    proteokin(
+        "run",
+        "turnover",
+        tmp_path / "ria.tsv",
+        *options,
+        "--pdf-proteins",
+        1,
+        "--threads",
+        1,
+        "--out",
+        tmp_path / "run",
+    )
     whole = read_tsv(tmp_path / "run/fit-individual/individual.tsv")
     assert whole["precursor_rate_per_h"].to_numpy() == pytest.approx(0.5, rel=0.1)
     for name, source in {"filtered": "run/filter/ria.tsv", "raw": "ria.tsv"}.items():
@@ -37,7 +48,9 @@ def test_an_estimated_precursor_rate_survives_sharding_and_reaches_the_report(pr
         proteokin("fit-individual", tmp_path / f"filtered/shard_000{number}.tsv", *options, "--out", tmp_path / number)
     proteokin("merge", tmp_path / "1", tmp_path / "2", "--out", tmp_path / "merged")
     pd.testing.assert_frame_equal(read_tsv(tmp_path / "merged/individual.tsv"), whole)
-    refusal = proteokin("fit-individual", tmp_path / "raw/shard_0001.tsv", *options, "--out", tmp_path / "3", exit_code=2)
+    refusal = proteokin(
+        "fit-individual", tmp_path / "raw/shard_0001.tsv", *options, "--out", tmp_path / "3", exit_code=2
+    )
     assert "from all proteins" in refusal
 
 
