@@ -6,7 +6,7 @@ workflow DEGRADATION {
     options
 
     main:
-    def series = channel.of([[id: 'build-degradation-graph', options: options['build-degradation-graph']], inputs.input])
+    series = channel.of([[id: 'build-degradation-graph', options: options['build-degradation-graph']], inputs.input])
     BUILD_DEGRADATION_GRAPH(series, inputs.fasta, inputs.samples, inputs.identifications, inputs.response_factors)
 
     results = BUILD_DEGRADATION_GRAPH.out.results

@@ -9,14 +9,14 @@ workflow LCMS {
     options
 
     main:
-    def runs = inputs.input.withIndex().collect { path, index ->
+    runs = inputs.input.withIndex().collect { path, index ->
         [[id: "file_${(index + 1).toString().padLeft(5, '0')}".toString(), part: true, options: "${options['quantify-lcms']} --part".toString()], path]
     }
     QUANTIFY_LCMS(channel.fromList(runs), inputs.targets, inputs.samples)
     MERGE(gathered(QUANTIFY_LCMS.out.results, 'quantify-lcms'))
 
     // With a tracer the result is ria.tsv, and blanks alone leave nothing to summarise.
-    def withStandards = MERGE.out.results.filter { _meta, folder ->
+    withStandards = MERGE.out.results.filter { _meta, folder ->
         workflow.stubRun || (!folder.resolve('ria.tsv').exists() && rowsOf(folder.resolve('transitions.tsv')).any { row -> row.label == 'light' && row.area && row.area != '0' })
     }
     SUMMARIZE_SRM(handedOn(withStandards, 'transitions.tsv', 'summarize-srm', options))

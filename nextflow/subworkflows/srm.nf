@@ -12,10 +12,10 @@ workflow SRM {
 
     main:
     INGEST(channel.of([[id: 'ingest', options: options['ingest']], inputs.input]), inputs.samples)
-    def transitions = handedOn(INGEST.out.results, 'transitions.tsv', 'summarize-srm', options)
+    transitions = handedOn(INGEST.out.results, 'transitions.tsv', 'summarize-srm', options)
 
     // Normalising needs all proteins at once.
-    def isShared = given.shards > 1 && (given.normalize ?: 'none') == 'none'
+    isShared = given.shards > 1 && (given.normalize ?: 'none') == 'none'
     SPLIT(transitions.filter { _task -> isShared }.map { _meta, table -> [[id: 'shards', part: true, options: "--shards ${given.shards}".toString()], table] })
     SUMMARIZE_SRM(isShared ? scattered(SPLIT.out.results, 'summarize-srm', options) : transitions)
     MERGE(gathered(SUMMARIZE_SRM.out.results.filter { meta, _folder -> meta.part }, 'summarize-srm'))

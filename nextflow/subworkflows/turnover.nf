@@ -32,18 +32,18 @@ workflow TURNOVER {
     INGEST(channel.of([[id: 'ingest', options: options['ingest']], inputs.input]), inputs.samples)
     FILTER(handedOn(INGEST.out.results, 'ria.tsv', 'filter', options), inputs.precursor)
     SPLIT(FILTER.out.results.map { _meta, folder -> [[id: 'shards', part: true, options: "--shards ${given.shards}".toString()], folder.resolve('ria.tsv')] })
-    def verdicts = FILTER.out.results.map { _meta, folder -> folder.resolve('observations.tsv') }.first()
+    verdicts = FILTER.out.results.map { _meta, folder -> folder.resolve('observations.tsv') }.first()
 
     FIT_INDIVIDUAL(scattered(SPLIT.out.results, 'fit-individual', options), verdicts, inputs.prior_from, inputs.precursor)
     MERGE_INDIVIDUAL(gathered(FIT_INDIVIDUAL.out.results, 'fit-individual'))
 
-    def possible = MERGE_INDIVIDUAL.out.results.map { _meta, folder ->
+    possible = MERGE_INDIVIDUAL.out.results.map { _meta, folder ->
         def fits = rowsOf(folder.resolve('individual.tsv')).findAll { row -> row.status != 'failed' }
         [population: workflow.stubRun || hasCohort(fits, given), multifluid: workflow.stubRun || hasPairedFluids(fits, given)]
     }
-    def shards = SPLIT.out.results.combine(possible)
-    def cohorts = shards.filter { _meta, _folder, can -> can.population }.map { meta, folder, _can -> [meta, folder] }
-    def pairs = shards.filter { _meta, _folder, can -> can.multifluid }.map { meta, folder, _can -> [meta, folder] }
+    shards = SPLIT.out.results.combine(possible)
+    cohorts = shards.filter { _meta, _folder, can -> can.population }.map { meta, folder, _can -> [meta, folder] }
+    pairs = shards.filter { _meta, _folder, can -> can.multifluid }.map { meta, folder, _can -> [meta, folder] }
     FIT_POPULATION(scattered(cohorts, 'fit-population', options), verdicts, inputs.prior_from, inputs.precursor)
     MERGE_POPULATION(gathered(FIT_POPULATION.out.results, 'fit-population'))
     FIT_MULTIFLUID(scattered(pairs, 'fit-multifluid', options), verdicts)

@@ -70,20 +70,14 @@ def nextflow(folder, *arguments, version=CURRENT, environment=os.environ):
     )
 
 
-def pipeline(folder, *arguments, **options):
+def pipeline(folder, *arguments, config=None, **options):
     """Run our pipeline into `folder / 'results'`, with a trace of its tasks in trace.tsv."""
     (folder / "trace.tsv").unlink(missing_ok=True)
-    return nextflow(
-        folder,
-        "run",
-        ROOT / "nextflow/main.nf",
-        "-with-trace",
-        "trace.tsv",
-        "--outdir",
-        "results",
-        *arguments,
-        **options,
-    )
+    command = ["run", ROOT / "nextflow/main.nf", "-with-trace", "trace.tsv", "--outdir", "results"]
+    if config:  # with -c, the strict parser of 25.04 forgets the profiles
+        (folder / "own.config").write_text(f"includeConfig '{ROOT}/nextflow/nextflow.config'\n{config}")
+        command = ["-C", "own.config", *command]
+    return nextflow(folder, *command, *arguments, **options)
 
 
 def _installed(version):

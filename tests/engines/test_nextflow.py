@@ -13,10 +13,6 @@ KILL_ONCE = (
 )
 
 
-# The strict parser of 25.04 knows only the profiles that the last file names.
-PROFILES = "\nprofiles {\n test {}\n docker {}\n slurm {}\n}"
-
-
 def finished(folder, *arguments, **options):
     done = pipeline(folder, *arguments, **options)
     assert done.returncode == 0, done.stdout[-4000:]
@@ -46,15 +42,15 @@ def test_each_workflow_in_docker_equals_the_plain_run(docker, expected, tmp_path
 
 
 def test_shards_a_killed_task_and_resuming_change_nothing(docker, expected, tmp_path):
-    (tmp_path / "kill.config").write_text(KILL_ONCE + PROFILES)
-    arguments = ("-profile", "test,docker", "-c", "kill.config", "--shards", 2, "--pdf_proteins", 0)
-    trace = finished(tmp_path, *arguments, environment=docker)
+    arguments = ("-profile", "test,docker", "--shards", 2, "--pdf_proteins", 0)
+    options = {"environment": docker, "config": KILL_ONCE}
+    trace = finished(tmp_path, *arguments, **options)
     assert (
         list(trace.query("status == 'FAILED'")["exit"]) == [137]
         and trace["name"].str.contains("FIT_POPULATION").sum() == 2
     )
     assert_same_tables(tmp_path / "results", expected("turnover"))
-    assert set(finished(tmp_path, *arguments, "-resume", environment=docker)["status"]) == {"CACHED"}
+    assert set(finished(tmp_path, *arguments, "-resume", **options)["status"]) == {"CACHED"}
 
 
 def test_paired_fluids_from_a_table_with_an_awkward_name(docker, expected, tmp_path):
@@ -106,11 +102,9 @@ def test_the_oldest_release_passes_a_stub_run(tmp_path, name):
 
 
 def test_turnover_runs_through_slurm(expected, tmp_path):
-    (tmp_path / "quick.config").write_text("executor.pollInterval = '500ms'" + PROFILES)
+    arguments, quick = ("-profile", "test,slurm", "--pdf_proteins", 0), "executor.pollInterval = '500ms'"
     with slurm() as environment:
-        trace = finished(
-            tmp_path, "-profile", "test,slurm", "-c", "quick.config", "--pdf_proteins", 0, environment=environment
-        )
+        trace = finished(tmp_path, *arguments, environment=environment, config=quick)
     assert sorted(trace["native_id"]) == list(range(1, len(trace) + 1))  # Slurm's job numbers
     assert_same_tables(tmp_path / "results", expected("turnover"))
 
