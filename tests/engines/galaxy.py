@@ -3,6 +3,7 @@
 import json
 import secrets
 import shutil
+import subprocess
 import sys
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -14,12 +15,6 @@ from tests.places import ROOT
 FOLDER, WRAPPERS = STATE / "galaxy", ROOT / "galaxy_wrappers"
 URL, USER = "http://127.0.0.1:8080", "tester@example.org"
 _PACKAGES = {"server": ["galaxy==26.1.2", "galaxy-web-client==26.1.2"], "planemo": ["planemo"]}
-_NEW_USER = """
-import sys
-from bioblend.galaxy import GalaxyInstance
-users = GalaxyInstance(sys.argv[1], key=sys.argv[2]).users
-print(users.get_or_create_user_apikey(users.create_local_user("tester", sys.argv[3], sys.argv[2])["id"]))
-"""
 
 
 def installed(name):
@@ -48,34 +43,29 @@ class Server:
     inside: list  # what to put before a command to run it in the server's namespace
     key: str
 
-    def planemo_test(self, *files, folder):
-        credentials = ["--galaxy_url", URL, "--galaxy_user_key", self.key, "--galaxy_admin_key", self.key]
-        options = [
-            "--engine",
-            "external_galaxy",
-            "--no_shed_install",
-            "--simultaneous_uploads",
-            "--test_output_json",
-            folder / "tests.json",
-        ]
-        succeeds(*self.inside, installed("planemo") / "planemo", "test", *options, *credentials, *files, cwd=folder)
-        return json.loads((folder / "tests.json").read_text())["tests"]
+    def ask(self, action, *arguments):
+        """Call a function of galaxy_client.py."""
+        client = [installed("planemo") / "python", "-W", "ignore", "-P", ROOT / "tests/engines/galaxy_client.py"]
+        return json.loads(call(*self.inside, *client, URL, self.key, action, *arguments).splitlines()[-1])
 
-    def tool_test(self, folder):
-        options = [
-            "-u",
-            URL,
-            "-k",
-            self.key,
-            "--test-data",
-            WRAPPERS / "test-data",
-            "--parallel-tests",
-            3,
-            "-j",
-            folder / "tests.json",
-        ]
-        succeeds(*self.inside, installed("planemo") / "galaxy-tool-test", *options, "-t", "*", "-i", "all", cwd=folder)
-        return json.loads((folder / "tests.json").read_text())["tests"]
+    def workflow_test(self, workflow, folder):
+        """Import a workflow, and run the test beside it."""
+        credentials = ["--galaxy_url", URL, "--galaxy_user_key", self.key, "--galaxy_admin_key", self.key]
+        options = ["--engine", "external_galaxy", "--no_shed_install", "--simultaneous_uploads"]
+        return self._tested(folder, "planemo", "test", *options, *credentials, workflow, "--test_output_json")
+
+    def tool_test(self, tool, folder):
+        options = ["-u", URL, "-k", self.key, "--test-data", WRAPPERS / "test-data", "--parallel-tests", 2]
+        return self._tested(folder, "galaxy-tool-test", *options, "-t", tool, "-j")
+
+    def _tested(self, folder, program, *arguments):
+        """The record says more about a failure than the exit code does."""
+        record, command = folder / "tests.json", [*self.inside, installed("planemo") / program, *arguments]
+        done = subprocess.run(list(map(str, [*command, record])), cwd=folder, capture_output=True, text=True)
+        assert record.exists(), done.stdout[-3000:] + done.stderr[-3000:]
+        tests = [test["data"] for test in json.loads(record.read_text())["tests"]]
+        assert tests and all(test["status"] == "success" for test in tests), json.dumps(tests, indent=1)[:20000]
+        return tests
 
 
 @contextmanager
@@ -102,10 +92,7 @@ def server(environment):
         return (data / "pid").exists() and succeeds(*inside(), sys.executable, "-c", ask)
 
     with service("galaxy", ["unshare", "--net", "sh", "-c", start], answers, 400, env=environment, cwd=data):
-        key = call(
-            *inside(), installed("planemo") / "python", "-W", "ignore", "-c", _NEW_USER, URL, master_key, USER
-        ).split()[-1]
-        yield Server(inside(), key)
+        yield Server(inside(), Server(inside(), master_key).ask("new_user", USER))
 
 
 def _configuration(data, master_key):

@@ -1,0 +1,86 @@
+<macros>
+    <import>options.xml</import>
+    <token name="@TOOL_VERSION@">0.1.0</token>
+    <token name="@VERSION_SUFFIX@">0</token>
+    <token name="@PROFILE@">25.0</token>
+    <!-- Your registry and a slash, if the images are not on the machines that run the jobs. -->
+    <token name="@IMAGE_PREFIX@"></token>
+    <token name="@TABLES@">tsv,tabular,csv,txt,xlsx</token>
+
+    <xml name="requirements" tokens="image">
+        <edam_topics>
+            <edam_topic>topic_0121</edam_topic>
+        </edam_topics>
+        <requirements>
+            <container type="docker">@IMAGE_PREFIX@proteokin-@IMAGE@:@TOOL_VERSION@</container>
+        </requirements>
+        <version_command>proteokin --version</version_command>
+    </xml>
+
+    <!-- Galaxy would rewrite brackets and quotes. Every such value goes through shlex.quote instead. -->
+    <xml name="as_typed">
+        <sanitizer sanitize="false"/>
+        <validator type="regex" message="Give one line of text.">^[^\r\n]*\Z</validator>
+    </xml>
+
+    <!-- Link each input under its own name, which names its run and appears in messages. -->
+    <token name="@LINK_INPUTS@"><![CDATA[
+#import shlex
+#set $paths = []
+#for $number, $file in enumerate($files if isinstance($files, list) else [$files])
+    #set $typed = $file.unsanitized.name if $file.element_identifier == $file.name else $file.element_identifier
+    #set $path = shlex.quote('inputs/%d/%s' % ($number, ' '.join(str($typed).replace('/', '_').split()).strip('.') or 'input'))
+    mkdir -p inputs/$number && ln -s '$file' $path &&
+    #silent $paths.append($path)
+#end for
+#set $linked = ' '.join($paths)
+    ]]></token>
+    <token name="@COMMON@">--threads "\${GALAXY_SLOTS:-1}" --out out</token>
+
+    <xml name="table" tokens="name,title">
+        <data name="@NAME@" format="tsv" from_work_dir="out/@NAME@.tsv" label="${tool.name} on ${on_string}: @TITLE@">
+            <yield/>
+        </data>
+    </xml>
+    <xml name="provenance">
+        <data name="provenance" format="json" from_work_dir="out/provenance.json" label="${tool.name} on ${on_string}: settings"/>
+    </xml>
+    <xml name="filtered_ria">
+        <param name="files" type="data" format="@TABLES@" label="RIA table" help="From proteokin filter, or your own with protein, time_h and ria."/>
+    </xml>
+    <xml name="matches" tokens="output,line">
+        <output name="@OUTPUT@" ftype="tsv">
+            <assert_contents>
+                <has_text_matching expression="@LINE@"/>
+            </assert_contents>
+        </output>
+    </xml>
+
+    <token name="@READING@"><![CDATA[
+An estimate ``x`` has its 95 % interval in ``x_lower`` and ``x_upper``. Nothing is left out in silence: each row has a
+``status`` (ok, warning or failed) and a ``reason``. For plots, give all outputs, the settings too, to **proteokin report**.
+    ]]></token>
+    <token name="@LABELLING@"><![CDATA[
+The defaults are for a nine-hour infusion. For anything else, set *Hours of labelling* and open *Labelling and kinetics*,
+with the same values in the filter and in every fit:
+
+========================== ================== ===========================================
+experiment                 hours of labelling also
+========================== ================== ===========================================
+infusion, plasma           9
+infusion, lumbar CSF       9                  delay: fit
+pulsed SILAC               inf                kinetics: one-pool; plateau: 1
+animals on a labelled diet inf                kinetics: two-rate; plateau: the diet's RIA
+bolus, or label recycling  inf                a measured precursor table
+========================== ================== ===========================================
+    ]]></token>
+
+    <xml name="cite_turnover">
+        <citation type="doi">10.1093/bioinformatics/btae484</citation>
+    </xml>
+    <xml name="citations">
+        <citations>
+            <yield/>
+        </citations>
+    </xml>
+</macros>

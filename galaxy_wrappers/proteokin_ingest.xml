@@ -1,0 +1,62 @@
+<tool id="proteokin_ingest" name="proteokin ingest" version="@TOOL_VERSION@+galaxy@VERSION_SUFFIX@" profile="@PROFILE@" license="MIT">
+    <description>reads Skyline or MSstats reports</description>
+    <macros>
+        <import>macros.xml</import>
+    </macros>
+    <expand macro="requirements" image="ingest"/>
+    <command detect_errors="exit_code"><![CDATA[
+@LINK_INPUTS@
+@INGEST_LINKS@
+proteokin ingest $linked
+@INGEST_OPTIONS@
+@COMMON@
+    ]]></command>
+    <inputs>
+        <param name="files" type="data" format="@TABLES@" multiple="true" label="Reports" help="Exported from Skyline, or in MSstats' format."/>
+        <expand macro="ingest_options"/>
+    </inputs>
+    <outputs>
+        <expand macro="table" name="ria" title="RIAs">
+            <filter>heavy == 'tracer'</filter>
+        </expand>
+        <expand macro="table" name="transitions" title="transitions"/>
+        <expand macro="table" name="peptides" title="peptides"/>
+        <expand macro="provenance"/>
+    </outputs>
+    <tests>
+        <test expect_num_outputs="4">
+            <param name="files" value="turnover_report.csv" ftype="csv"/>
+            <param name="samples" value="turnover_samples.tsv" ftype="tsv"/>
+            <expand macro="matches" output="ria" line="S01_plasma_3h\t3\t1132082\.7\t21095\t0\.018292"/>
+        </test>
+        <test expect_failure="true" expect_exit_code="2">
+            <param name="files" value="lcms_targets.tsv" ftype="tsv"/>
+            <assert_stderr>
+                <has_text text="lcms_targets.tsv lacks peak areas"/>
+            </assert_stderr>
+        </test>
+    </tests>
+    <help><![CDATA[
+**What to bring**
+
+A report with a row for each transition and run. In Skyline, export Protein Name, Peptide Modified Sequence, Precursor
+Charge, Fragment Ion, Product Charge, Isotope Label Type, Replicate Name and Area. Add a sample sheet, or an SDRF file,
+that says what each run is:
+
+====== ======= ====== ======= ======
+run    subject fluid  group   time_h
+====== ======= ====== ======= ======
+S01_0h S01     plasma control 0
+S01_3h S01     plasma control 3
+====== ======= ====== ======= ======
+
+**What comes out**
+
+- *RIAs*, heavy / (light + heavy) for each peptide and run, if the heavy signal is a tracer. Next: **proteokin filter**.
+- *transitions*, the areas. Next, for abundances: **proteokin summarize-srm**.
+- *peptides*, which says what became of each peptide, and why.
+    ]]></help>
+    <expand macro="citations">
+        <expand macro="cite_turnover"/>
+    </expand>
+</tool>

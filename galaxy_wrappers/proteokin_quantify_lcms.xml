@@ -1,0 +1,62 @@
+<tool id="proteokin_quantify_lcms" name="proteokin quantify-lcms" version="@TOOL_VERSION@+galaxy@VERSION_SUFFIX@" profile="@PROFILE@" license="MIT">
+    <description>quantifies peptides against their heavy forms</description>
+    <macros>
+        <import>macros.xml</import>
+    </macros>
+    <expand macro="requirements" image="quantify-lcms"/>
+    <command detect_errors="exit_code"><![CDATA[
+@LINK_INPUTS@
+@QUANTIFY_LCMS_LINKS@
+proteokin quantify-lcms $linked
+@QUANTIFY_LCMS_OPTIONS@
+@COMMON@
+    ]]></command>
+    <inputs>
+        <param name="files" type="data" format="mzml,mzxml,tsv,tabular" multiple="true" label="Runs" help="A collection of mzML or mzXML files, whose element names become the run names, or Skyline's chromatogram export."/>
+        <expand macro="quantify_lcms_options"/>
+    </inputs>
+    <outputs>
+        <expand macro="table" name="proteins" title="proteins"/>
+        <expand macro="table" name="peptides" title="peptides"/>
+        <expand macro="table" name="calibration" title="calibration"/>
+        <expand macro="table" name="transitions" title="transitions"/>
+        <expand macro="table" name="traces" title="traces"/>
+        <expand macro="table" name="ria" title="RIAs">
+            <filter>heavy == 'tracer'</filter>
+        </expand>
+        <expand macro="provenance"/>
+    </outputs>
+    <tests>
+        <test expect_num_outputs="6">
+            <param name="files" value="sample01.mzML.gz" ftype="mzml"/>
+            <param name="targets" value="lcms_targets.tsv" ftype="tsv"/>
+            <expand macro="matches" output="peptides" line="sample01\tPROT01\tFDFASLPTTYDIR\t2\t0\.(19|20|21)"/>
+        </test>
+    </tests>
+    <help><![CDATA[
+**What to bring**
+
+One mzML file for each run, with MS1 spectra or SRM chromatograms, best as a collection. Add a table of targets:
+
+======= ============= ====== ================== ======================
+protein peptide       charge retention_time_min standard_concentration
+======= ============= ====== ================== ======================
+PROT01  FDFASLPTTYDIR 2      13.7               10
+======= ============= ====== ================== ======================
+
+A sample sheet is optional. Its column ``run`` holds the collection's element names, and a column ``concentration``
+marks the calibrators. Skyline's chromatogram export needs no targets.
+
+**What comes out**
+
+- *peptides*: each peptide's ``ratio`` of light to heavy in each run.
+- *proteins*: concentrations, in the unit of the standards or calibrators.
+- *calibration*: each line, with its limit of detection.
+- *transitions*, for **proteokin summarize-srm**, or with a tracer *RIAs*, for **proteokin filter**.
+
+@READING@
+    ]]></help>
+    <expand macro="citations">
+        <citation type="bibtex">@misc{Paulus, author = {Paulus, Caroline and Gerfault, Laurent and Grangeat, Pierre}, title = {Reconstruction de profils moléculaires par inversion d'un modèle paramétrique d'une chaîne d'analyse biologique}}</citation>
+    </expand>
+</tool>

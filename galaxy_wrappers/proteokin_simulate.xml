@@ -1,0 +1,91 @@
+<tool id="proteokin_simulate" name="proteokin simulate" version="@TOOL_VERSION@+galaxy@VERSION_SUFFIX@" profile="@PROFILE@" license="MIT">
+    <description>makes example data with a known truth</description>
+    <macros>
+        <import>macros.xml</import>
+    </macros>
+    <expand macro="requirements" image="simulate"/>
+    <command detect_errors="exit_code"><![CDATA[
+#import shlex
+proteokin simulate '$study.kind'
+#if $study.kind == 'turnover'
+    @SIMULATE_TURNOVER_OPTIONS@
+#elif $study.kind == 'srm'
+    @SIMULATE_SRM_OPTIONS@
+#elif $study.kind == 'lcms'
+    @SIMULATE_LCMS_OPTIONS@
+#else
+    @SIMULATE_DEGRADATION_OPTIONS@
+#end if
+@COMMON@
+    ]]></command>
+    <inputs>
+        <conditional name="study">
+            <param name="kind" type="select" label="Kind of study">
+                <option value="turnover" selected="true">Turnover, with a tracer</option>
+                <option value="srm">Targeted abundances (SRM)</option>
+                <option value="lcms">LC-MS runs with heavy standards</option>
+                <option value="degradation">Degradation of a peptide</option>
+            </param>
+            <when value="turnover">
+                <expand macro="simulate_turnover_options"/>
+            </when>
+            <when value="srm">
+                <expand macro="simulate_srm_options"/>
+            </when>
+            <when value="lcms">
+                <expand macro="simulate_lcms_options"/>
+            </when>
+            <when value="degradation">
+                <expand macro="simulate_degradation_options"/>
+            </when>
+        </conditional>
+    </inputs>
+    <outputs>
+        <data name="report" format="csv" from_work_dir="out/report.csv" label="${tool.name}: report">
+            <filter>study['kind'] in ['turnover', 'srm']</filter>
+        </data>
+        <data name="samples" format="tsv" from_work_dir="out/samples.tsv" label="${tool.name}: sample sheet"/>
+        <data name="targets" format="tsv" from_work_dir="out/targets.tsv" label="${tool.name}: targets">
+            <filter>study['kind'] in ['lcms']</filter>
+        </data>
+        <data name="substrate" format="fasta" from_work_dir="out/substrate.fasta" label="${tool.name}: substrate">
+            <filter>study['kind'] in ['degradation']</filter>
+        </data>
+        <data name="truth" format="tsv" from_work_dir="out/truth.tsv" label="${tool.name}: truth"/>
+        <collection name="runs" type="list" label="${tool.name}: runs">
+            <discover_datasets pattern="(?P&lt;designation&gt;.+)\.mzML" directory="out" format="mzml"/>
+            <filter>study['kind'] in ['lcms', 'degradation']</filter>
+        </collection>
+    </outputs>
+    <tests>
+        <test expect_num_outputs="4">
+            <conditional name="study">
+                <param name="kind" value="degradation"/>
+                <param name="time_points" value="4"/>
+            </conditional>
+            <expand macro="matches" output="truth" line="DRV\+YIHPFHL\tendo\t3\.2"/>
+            <output_collection name="runs" type="list" count="4"/>
+        </test>
+    </tests>
+    <help><![CDATA[
+**What to bring**
+
+Nothing. Use this to try the other tools, or to see whether a planned study can show the effect that you expect.
+
+**What comes out**
+
+=========== ============================== ====================================
+study       files                          give them to
+=========== ============================== ====================================
+turnover    report, sample sheet           the turnover workflow
+SRM         report, sample sheet           the SRM workflow
+LC-MS       runs, targets, sample sheet    the LC-MS workflow
+degradation runs, substrate, sample sheet  proteokin build-degradation-graph
+=========== ============================== ====================================
+
+*truth* holds the values that the data were made from, to hold the results against.
+    ]]></help>
+    <expand macro="citations">
+        <expand macro="cite_turnover"/>
+    </expand>
+</tool>

@@ -1,0 +1,130 @@
+"""galaxy_wrappers/options.xml: for each command, its form's fields and the piece of command line that they fill."""
+
+from pathlib import Path
+from xml.etree.ElementTree import Element, SubElement, indent, tostring
+
+from scripts.commands import options_of
+
+PATH = Path(__file__).parent.parent / "galaxy_wrappers/options.xml"
+
+# The few choices that each form shows. All others are folded into sections.
+SHOWN = {
+    "ingest": ["samples", "heavy", "label_residue"],
+    "filter": ["labelling_hours"],
+    "fit-individual": ["verdicts", "labelling_hours", "method"],
+    "fit-population": ["verdicts", "labelling_hours", "reference_group"],
+    "fit-multifluid": ["verdicts", "labelling_hours", "plasma", "csf", "model"],
+    "summarize-srm": ["reference_group", "method", "normalize"],
+    "quantify-lcms": ["targets", "samples", "heavy", "label"],
+    "build-degradation-graph": ["samples", "tolerance"],
+    "report": ["title"],
+    "simulate turnover": ["proteins", "subjects", "groups", "paired_fluids"],
+    "simulate srm": ["proteins", "subjects", "groups"],
+    "simulate lcms": ["proteins", "runs", "calibrators"],
+    "simulate degradation": ["system", "time_points"],
+}
+# The wrapper asks for the substrate in two ways, and Galaxy has no place for a folder of figures.
+LEFT_TO_THE_WRAPPER = {"substrate", "figures"}
+_SECTIONS = {
+    "labelling": (
+        "Labelling and kinetics",
+        ["kinetics", "precursor", "precursor_rate", "doubling_hours", "plateau", "delay", "shift"],
+    ),
+    "sampling": ("Sampling", ["chains", "tune", "draws", "retries", "save_draws"]),
+}
+_LABELS = {
+    "samples": "Sample sheet",
+    "verdicts": "The filter's verdicts",
+    "heavy": "The heavy signal is a",
+    "label_residue": "Labelled amino acids",
+    "labelling_hours": "Hours of labelling",
+    "prior_from": "Earlier rates, for the prior",
+    "plasma": "Name of plasma",
+    "csf": "Name of CSF",
+    "loq": "Limit of quantitation",
+}
+_CAPITALS = {"sd": "SD", "srm": "SRM", "pdf": "PDF"}
+
+
+def macro_name(tool):
+    return tool.replace("-", "_").replace(" ", "_") + "_options"
+
+
+def text():
+    macros = Element("macros")
+    for tool, shown in SHOWN.items():
+        options = [one for one in options_of(tool) if one.name not in LEFT_TO_THE_WRAPPER]
+        options.sort(key=lambda one: shown.index(one.name) if one.name in shown else len(shown))
+        form, sections, links, words = SubElement(macros, "xml", name=macro_name(tool)), {}, [], []
+        for option in options:
+            section = None if option.name in shown else _section_of(option)
+            if section and section not in sections:
+                title = _SECTIONS[section][0] if section in _SECTIONS else "More options"
+                sections[section] = Element("section", name=section, title=title, expanded="false")
+            sections.get(section, form).append(_field(option))
+            variable = "$" + ".".join(filter(None, ["study" * tool.startswith("simulate"), section, option.name]))
+            words.append(_words(option, variable))
+            if option.kind == "file":  # under a name that means something in a message
+                links.append(f"#if {variable}\nln -s '{variable}' {option.name} &&\n#end if")
+        form.extend(sections[name] for name in [*_SECTIONS, "more"] if name in sections)
+        token = macro_name(tool).upper()
+        SubElement(macros, "token", name=f"@{token}@").text = "\n".join(["", *words, ""])
+        if links:
+            SubElement(macros, "token", name=f"@{token.replace('OPTIONS', 'LINKS')}@").text = "\n".join(
+                ["", *links, ""]
+            )
+    indent(macros, "    ")
+    return "<!-- Written by `make wrappers`. Do not edit. -->\n" + tostring(macros, encoding="unicode") + "\n"
+
+
+def _section_of(option):
+    return next((name for name, (_, members) in _SECTIONS.items() if option.name in members), "more")
+
+
+def _field(option):
+    label = _LABELS.get(option.name) or " ".join(_CAPITALS.get(word, word) for word in option.name.split("_"))
+    field = Element("param", argument=option.flag, type="", label=label[0].upper() + label[1:], help=option.help)
+    if option.kind == "file":
+        field.attrib |= {"type": "data", "format": "tsv,tabular,csv,txt,xlsx", "optional": "true"}
+    elif option.kind == "boolean":
+        field.attrib |= {
+            "type": "boolean",
+            "checked": str(option.default).lower(),
+            "truevalue": option.flag,
+            "falsevalue": "--no-" + option.flag[2:],
+        }
+    elif option.choices:
+        field.attrib |= {"type": "select"} | ({"multiple": "true", "optional": "false"} if option.repeated else {})
+        chosen = option.default if option.repeated else [option.default]
+        for choice in option.choices:
+            SubElement(field, "option", {"selected": "true"} if choice in chosen else {}, value=choice).text = choice
+    else:
+        field.set("type", {"integer": "integer", "number": "float", "string": "text"}[option.kind])
+        field.attrib |= {"optional": "true"} if option.default is None else {"value": str(option.default)}
+        if option.kind == "string":
+            SubElement(field, "expand", macro="as_typed")
+        else:
+            bounds = {"min": option.lowest, "max": option.highest}
+            field.attrib |= {
+                name: f"{bound:g}" if option.kind == "number" else str(int(bound))
+                for name, bound in bounds.items()
+                if bound is not None
+            }
+    return field
+
+
+def _words(option, variable):
+    if option.kind == "file":
+        return f"#if {variable}\n{option.flag} {option.name}\n#end if"
+    if option.kind == "boolean":
+        return variable
+    if option.repeated:
+        return f"#for $choice in {variable}\n{option.flag} '$choice'\n#end for"
+    if option.kind == "string" and not option.choices:
+        return f"#if {variable}\n{option.flag} $shlex.quote(str({variable}))\n#end if"
+    words = f"{option.flag} '{variable}'"
+    return words if option.default is not None else f"#if str({variable})\n{words}\n#end if"
+
+
+if __name__ == "__main__":
+    PATH.write_text(text())
