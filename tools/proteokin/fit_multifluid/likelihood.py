@@ -18,7 +18,6 @@ from proteokin.models.uniformisation import (
 )
 
 # Every model is given as many values as the full one needs, so that one compiled model serves all four.
-MOST_PARAMETERS = 13
 GAINS, LOG_SIGMAS, VALUES = 13, 15, 17
 # The table's blocks, each of rows with four numbers.
 _SIZES, _TERMS, _STEPS, _FLUIDS, _POINTS = 0, 1, 2, 3, 4
