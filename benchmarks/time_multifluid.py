@@ -6,7 +6,7 @@ from pathlib import Path
 
 import proteokin
 from benchmarks.figures import covered, percent, publish
-from benchmarks.timing import cost_of
+from benchmarks.timing import cost_of, scaling_row
 from proteokin.models.compartments import MODELS
 from tests.places import read_tsv
 from tests.rscript import rscript
@@ -19,9 +19,16 @@ def main(folder):
         proteokin.TurnoverSimulationSettings(paired_fluids=True, proteins=PROTEINS, subjects=1)
     )
     ria = proteokin.ingest_reports(study.report, study.samples).ria
-    proteokin.write_table(proteokin.filter_observations(ria).ria, folder / "ria.tsv")
+    kept = proteokin.filter_observations(ria).ria
+    proteokin.write_table(kept, folder / "ria.tsv")
+    proteokin.write_table(
+        kept[kept["protein"].isin(kept["protein"].unique()[: round(PROTEINS / 10)])], folder / "few.tsv"
+    )
     os.environ["PROTEOKIN_CACHE"] = str(folder)  # so that it compiles from nothing
     cost = cost_of("fit-multifluid", folder / "ria.tsv", "--threads", 2, "--quiet", "--out", folder / "out")
+    os.environ["PROTEOKIN_CACHE"] = str(folder / "another")
+    few = cost_of("fit-multifluid", folder / "few.tsv", "--threads", 2, "--quiet", "--out", folder / "few")
+    publish("multifluid-scaling", [scaling_row("7 proteins, compiling included", few, cost)])
     fits = read_tsv(folder / "out/multifluid.tsv").query("status != 'failed'")
     keys = ["protein", "subject", "compartment", "time_h"]
     curves = (
