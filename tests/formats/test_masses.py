@@ -7,7 +7,7 @@ from proteokin.formats.masses import atoms, isotope_pattern, parse_peptide
 
 
 @pytest.mark.parametrize(
-    "written", ["C[+57]", "C[+57.0]", "C[+57.02146]", "C[Carbamidomethyl (C)]", "C(UniMod:4)", "C[UNIMOD:4]"]
+    "written", ["C[+57]", "C[+57.0]", "C[+57.02146]", "C[Carbamidomethyl (C)]", "C(UniMod:4)", "C[UNIMOD:4]", "C[CAM]"]
 )
 def test_every_spelling_of_a_modification_has_its_mass(written):
     assert parse_peptide(f"YI{written}DNQDTISSK").mass == pytest.approx(1442.63476, abs=1e-4)  # a peptide of BSA
@@ -28,6 +28,16 @@ def test_every_spelling_of_a_modification_has_its_mass(written):
 )
 def test_labels_have_their_unimod_masses(label, once, shift):
     assert apply_label(label, "LKLR", once).shift == pytest.approx(shift, abs=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("written", "name"),
+    [("+58", "Carboxymethyl"), ("+46", "Methylthio"), ("+114", "GG"), ("+71.0", "Propionamide"), ("+43", "Carbamyl"),
+     ("+32", "Dioxidation"), ("+40", "Pyro-carbamidomethyl"), ("+06", "Label:13C(6)"), ("+8", "Label:13C(6)15N(2)"),
+     ("+10", "Label:13C(6)15N(4)"), ("Oxi", "Oxidation"), ("Pho", "Phospho"), ("1Ac", "Acetyl")],
+)  # fmt: skip
+def test_rounded_masses_and_codes_mean_their_modification(written, name):
+    assert parse_peptide(f"AC[{written}]K").mass == pytest.approx(parse_peptide(f"AC[{name}]K").mass, abs=1e-5)
 
 
 def test_unknown_names_are_refused():

@@ -16,7 +16,16 @@ _ISOTOPES = 24
 # The average residue of Senko et al. 1995.
 _AVERAGINE, _AVERAGINE_MASS = {"C": 4.9384, "H": 7.7583, "N": 1.3577, "O": 1.4773, "S": 0.0417}, 111.1254
 # Skyline rounds a modification's mass to a whole number or one decimal. These are what such numbers usually mean.
-_USUAL_SHIFTS = (57.021464, 15.994915, 79.966331, 42.010565, 0.984016, -0.984016, -17.026549, -18.010565, 14.01565)
+_USUAL_SHIFTS = (
+    57.021464, 15.994915, 79.966331, 42.010565, 0.984016, -0.984016, -17.026549, -18.010565, 14.01565,
+    31.989829, 39.994915, 43.005814, 45.987721, 58.005479, 71.037114, 114.042927,
+    6.020129, 8.014199, 10.008269,
+)  # fmt: skip
+# The commonest of Skyline's three-letter codes, with their Unimod numbers.
+_CODES = {
+    "1Ac": 1, "Ami": 2, "CAM": 4, "CRM": 5, "Cmc": 6, "Dea": 7, "Pho": 21, "PPa": 24, "PGE": 27, "PGQ": 28,
+    "1Me": 34, "Oxi": 35, "MSH": 39, "SuO": 40, "Frm": 122, "2Ox": 425,
+}  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -104,6 +113,7 @@ def _shift(name: str, peptide: str) -> float:
     if re.fullmatch(r"[+-]\d+([.,]\d*)?", name):
         value, decimals = float(name.replace(",", ".")), len(re.split("[.,]", name + ".")[1])
         return next((usual for usual in _USUAL_SHIFTS if round(usual, decimals) == value), value)
+    name = f"UniMod:{_CODES[name]}" if name in _CODES else name
     shift = _named_shift(re.sub(r"(?i)^unimod", "UniMod", re.sub(r" \([^()]*\)$", "", name)))
     if shift is None:
         raise InputError(
