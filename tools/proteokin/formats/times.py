@@ -14,7 +14,7 @@ _SECONDS_IN = {
     **dict.fromkeys(["min", "mins", "minute", "minutes"], 60),
     **dict.fromkeys(["d", "day", "days"], 86_400),
     **dict.fromkeys(["s", "sec", "secs", "second", "seconds"], 1),
-    **dict.fromkeys(["wk", "week", "weeks"], 604_800),
+    **dict.fromkeys(["w", "wk", "week", "weeks"], 604_800),
 }
 _STEMS = ("time", "timepoint", "samplingtime", "collectiontime")
 # Each accepted header with its unit, the most explicit first.
@@ -33,6 +33,10 @@ def find_time(columns: Columns) -> str | None:
     present = {simplified(header) for header in columns.frame.columns}
     in_seconds = (str(header) for header in columns.frame.columns if _is_in_seconds(str(header)))
     return columns.find(*(name for name in _HEADERS if name in present)) or next(in_seconds, None)
+
+
+def is_time(header: str) -> bool:
+    return simplified(header) in _HEADERS or _is_in_seconds(header)
 
 
 def hours(columns: Columns, header: str) -> NDArray[np.float64]:
