@@ -28,7 +28,9 @@ def with_light_sequences(areas: pd.DataFrame) -> pd.DataFrame:
     def partner(peptide: str) -> str:
         candidates = forms[bare_sequence(peptide)] if peptide in unpaired else []
         matching = [form for form in candidates if is_labelled_form(peptide, form)]
-        return max(matching, key=lambda form: len(split_modifications(form)[1]), default=peptide)
+        written = split_modifications(peptide)[1]
+        on_light = {form: split_modifications(form)[1] for form in matching}
+        return max(matching, key=lambda form: (len(on_light[form] & written), -len(on_light[form])), default=peptide)
 
     return areas.assign(peptide=renamed(areas["peptide"], partner))
 
@@ -70,7 +72,8 @@ def without_repeats(areas: pd.DataFrame) -> pd.DataFrame:
             f"{first.source}, line {first.position} and {second.source}, line {second.position} give two areas "
             f"({first.area:g} and {second.area:g}) for {first.label} {first.peptide} {first.fragment} in the run "
             f"{first.run!r}. Export the columns that tell them apart (Peptide Modified Sequence, Precursor Charge, "
-            "Fragment Ion, Product Charge, Product Mz, Isotope Label Type, File Name), or give the runs distinct names."
+            "Fragment Ion, Product Charge, Product Mz, Isotope Label Type, Replicate Name, File Name), "
+            "or give the runs distinct names."
         )
     return areas
 

@@ -12,11 +12,12 @@ RUN_HEADERS = ("run", "replicate name", "file name", "replicate", "raw file", "r
 _GAP = r"[\s._]*"
 # What is exported with a transition's area comes first. The totals are a precursor's.
 _QUANTITIES = ("area", "peak area", "intensity", "total area", "total area fragment", "total area ms1")
-# Skyline's other columns that end in 'Area' or 'Intensity'.
+# What Skyline's other columns have before 'Area' or 'Intensity'. After a number, 'min' is a replicate's time.
 _OTHER_QUANTITY = re.compile(
-    r"(total|peak|normalized|normalised|library|ioncurrent|background|mean|stdev|cv|min|max|median|sum|relative)$"
+    r"(?:(?:^|[\s._]+|(?<=[a-z])(?=[A-Z]))(?i:total|peak|(?:precursor.?)?normali[sz]ed|library|tic|ion.?current|"
+    r"explicit.?global.?standard|background|mean|stdev|cv|(?<!\d[\s._])min|max|median|sum|relative))+$"
 )
-_LABEL_WORD = "(?P<label>light|heavy|medium)"
+_LABEL_WORDS = (LIGHT, HEAVY, "medium")
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,8 @@ def area_columns(columns: Columns) -> list[AreaColumn]:
         is_total = quantity.startswith("total")
         if header := columns.find(quantity):
             return [AreaColumn(header, is_total=is_total)]
-        prefixes = _prefixes(columns, quantity)
+        candidates = _prefixes(columns, quantity)
+        prefixes = {header: prefix for header, prefix in candidates.items() if not _OTHER_QUANTITY.search(prefix)}
         if prefixes and (LIGHT in map(standard_label, prefixes.values()) or has_runs):
             if {LIGHT, HEAVY} & set(map(standard_label, prefixes.values())):
                 return [
@@ -44,7 +46,7 @@ def area_columns(columns: Columns) -> list[AreaColumn]:
                     for header, prefix in prefixes.items()
                 ]
         elif prefixes:
-            return [_of_replicate(columns, header, prefix, is_total) for header, prefix in prefixes.items()]
+            return _of_replicates(columns, candidates, list(prefixes.values()), is_total)
     if (light := columns.find(LIGHT)) and (heavy := columns.find(HEAVY)):
         return [AreaColumn(light, LIGHT, None, LIGHT), AreaColumn(heavy, HEAVY, None, HEAVY)]
     raise _no_areas(columns)
@@ -54,27 +56,44 @@ def _prefixes(columns: Columns, quantity: str) -> dict[str, str]:
     """Return the headers that are some name followed by `quantity`, each with that name."""
     pattern = re.compile(rf"(.+?){_GAP}{quantity.replace(' ', _GAP)}", re.IGNORECASE)
     matches = [match for header in columns.frame.columns if (match := pattern.fullmatch(str(header)))]
-    return {columns.require(match[0]): match[1] for match in matches if not _is_other_quantity(match[1])}
+    return {columns.require_exactly(match[0]): match[1] for match in matches}
 
 
-def _is_other_quantity(prefix: str) -> bool:
-    words = re.sub(r"(?<=[a-z])(?=[A-Z])|[._]", " ", prefix).lower().split()
-    return any(_OTHER_QUANTITY.fullmatch("".join(words[-count:])) for count in (1, 2))
+def _of_replicates(columns: Columns, candidates: dict[str, str], sure: list[str], is_total: bool) -> list[AreaColumn]:
+    has_labels = columns.find("isotope label type") is not None
+    # 'r1 Total Area' is another quantity of r1, but 'plasma total Area' is a replicate's if none is named 'plasma'.
+    owners = {"", *sure, *(part for parts in _runs_and_labels(sure).values() for part in parts)}
+    prefixes = {}
+    for header, prefix in sorted(candidates.items(), key=lambda item: len(item[1])):
+        rests = (prefix.removeprefix(owner) for owner in owners if prefix.startswith(owner))
+        if prefix in sure or not any(map(_OTHER_QUANTITY.fullmatch, rests)):
+            prefixes[header] = prefix
+            owners.add(prefix)
+    parts = {} if has_labels else _runs_and_labels(list(prefixes.values()))
+    found = []
+    for header, prefix in prefixes.items():
+        run, label = parts.get(prefix, (prefix, ""))
+        label = label and standard_label(_without_r_prefix(label, header))
+        found.append(AreaColumn(header, prefix, _without_r_prefix(run, header), label or None, is_total))
+    return found
 
 
-def _of_replicate(columns: Columns, header: str, prefix: str, is_total: bool) -> AreaColumn:
-    run, label = prefix, None
-    if columns.find("isotope label type") is None:
-        for pattern in (rf"(?P<run>.+)[ .]{_LABEL_WORD}", rf"{_LABEL_WORD}[ .](?P<run>.+)"):
-            if match := re.fullmatch(pattern, prefix, re.IGNORECASE):
-                run, label = match["run"], standard_label(match["label"])
-                break
-    return AreaColumn(header, prefix, _without_r_prefix(run, header), label, is_total)
+def _runs_and_labels(prefixes: list[str]) -> dict[str, tuple[str, str]]:
+    """Split 'r1 light' or 'light r1', if every prefix splits so. The runs then tell labels of any name apart."""
+    for form in ("(?P<run>{run})[ .](?P<label>{label})", "(?P<label>{label})[ .](?P<run>{run})"):
+        usual = re.compile(form.format(run=".+", label="|".join(_LABEL_WORDS)), re.IGNORECASE)
+        runs = {match["run"] for prefix in prefixes if (match := usual.fullmatch(prefix))}
+        known = "|".join(map(re.escape, sorted(runs, key=len, reverse=True)))
+        further = re.compile(form.format(run=known, label=".+?"))
+        matches = [match for prefix in prefixes if (match := usual.fullmatch(prefix) or further.fullmatch(prefix))]
+        if runs and len(matches) == len(prefixes):
+            return {match[0]: (match["run"], match["label"]) for match in matches}
+    return {}
 
 
 def _without_r_prefix(name: str, header: str) -> str:
     """R turns the header '15N Area' into 'X15N.Area'."""
-    return name[1:] if re.match(r"X\d", name) and header[len(name)] == "." else name
+    return name[1:] if re.match(r"X\d", name) and header.startswith(f"{name}.") else name
 
 
 def _no_areas(columns: Columns) -> InputError:
@@ -83,6 +102,8 @@ def _no_areas(columns: Columns) -> InputError:
         remedy = "It is a chromatogram export: give it to 'proteokin quantify-lcms'."
     elif "ria" in headers:
         remedy = "It holds RIAs already: give it to 'proteokin filter' or 'proteokin run turnover'."
+    elif any("面积" in header or "面積" in header for header in headers):  # 'Area' in Skyline's other two languages
+        remedy = "Export the report again with the language 'Invariant'."
     else:
         remedy = "Export the report again with 'Area' (for transitions) or 'Total Area' (for precursors)."
     return columns.lacks("peak areas: no column is named 'Area', 'Total Area' or 'Intensity'", remedy)

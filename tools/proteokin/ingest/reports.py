@@ -1,5 +1,6 @@
 """Turn reports of any layout into one long table with a peak area in each row."""
 
+import re
 from collections.abc import Callable, Sequence
 from functools import cache
 
@@ -7,12 +8,13 @@ import numpy as np
 import pandas as pd
 from pandas.api.types import union_categoricals
 
-from proteokin.formats.columns import Columns, categorical
+from proteokin.formats.columns import Columns, categorical, simplified
 from proteokin.formats.numbers import MISSING
 from proteokin.formats.samples import SAMPLE_COLUMNS, annotations
 from proteokin.formats.schemas import SYNONYMS
-from proteokin.formats.transitions import standard_label
+from proteokin.formats.transitions import LIGHT, standard_label
 from proteokin.ingest.layouts import RUN_HEADERS, AreaColumn, area_columns
+from proteokin.ingest.names import located, peptide_names
 from proteokin.runtime.progress import say
 
 WHOLE_PRECURSOR = "total"
@@ -20,11 +22,12 @@ WHOLE_PRECURSOR = "total"
 
 def long_table(reports: Sequence[pd.DataFrame]) -> pd.DataFrame:
     """Return all the reports' areas. Names are categorical, as there may be millions of rows."""
-    pieces = []
+    pieces: list[pd.DataFrame] = []
     for number, report in enumerate(reports, start=1):
         columns = Columns(report, f"report {number}")
-        reader = _Report(columns)
-        pieces += [reader.areas(column) for column in area_columns(columns)]
+        layout = area_columns(columns)
+        reader = _Report(columns, layout)
+        pieces += map(reader.areas, layout)
     joined = {
         name: union_categoricals([piece[name] for piece in pieces], sort_categories=True)
         if pieces[0][name].dtype == "category"
@@ -41,8 +44,14 @@ def renamed(names: pd.Series, rename: Callable[[str], str]) -> pd.Series:
 
 
 class _Report:
-    def __init__(self, columns: Columns) -> None:
+    def __init__(self, columns: Columns, layout: list[AreaColumn]) -> None:
         self.columns = columns
+        self.headers: dict[str, list[str]] = {}
+        for header in map(str, columns.frame.columns):
+            self.headers.setdefault(simplified(header), []).append(header)
+        labels = {column.prefix if column.run is None else column.label for column in layout if column.label}
+        light_first = sorted(filter(None, labels), key=lambda label: (standard_label(label) != LIGHT, label))
+        self.peptides = cache(lambda: peptide_names(columns, light_first))
         # A pivoted report has many area columns, and they share the other columns.
         self.names = cache(self._names)
         self.charges = cache(lambda header: categorical(columns.charges(header)))
@@ -55,30 +64,44 @@ class _Report:
         def find(*names: str) -> str | None:
             """A pivoted report repeats some columns for each label or replicate."""
             prefixes = dict.fromkeys(filter(None, [column.prefix, column.label, column.run]))
-            own = columns.find(*(f"{prefix} {name}" for prefix in prefixes for name in names))
-            return own or columns.find(*names)
+            own = (self._own(prefix, name) for prefix in prefixes for name in names)
+            return next(filter(None, own), None) or columns.find(*names)
 
         piece = pd.DataFrame({"area": columns.numbers(column.header)})
         columns.refuse(piece["area"].to_numpy() < 0, column.header, "an area cannot be negative")
-        for name, more in (("protein", "molecule list name"), ("peptide", "molecule name")):
-            piece[name] = self.names(find(*SYNONYMS[name], more) or columns.require(name), needed=True)
+        protein = find(*SYNONYMS["protein"], "molecule list name", "molecule list") or columns.require("protein")
+        piece["protein"], piece["peptide"] = self.names(protein, needed=True), self.peptides()
         piece["charge"] = self._precursor_charges(find(*SYNONYMS["charge"]), piece)
         piece["fragment"] = self._constant(WHOLE_PRECURSOR) if column.is_total else self._fragments(find)
         labels = self.names(find("isotope label type", "label", "label type", "isotope label"))
         piece["label"] = self._constant(column.label) if column.label else renamed(labels, standard_label)
         piece["precursor_mz"] = self.numbers(find("precursor mz"))
         piece["product_mz"] = self.numbers(None if column.is_total else find("product mz"))
-        piece["truncated"] = columns.flags(find("truncated")) & (not column.is_total)
+        piece["truncated"] = columns.flags(find("truncated"))
         if column.is_total:
-            piece["truncated"] = self.numbers(find("count truncated")) > 0
-        piece["left_out"] = self._left_out(find, piece["protein"], column.is_total)
+            piece["truncated"] |= self.numbers(find("count truncated")) > 0
         for name in SAMPLE_COLUMNS:
             piece[name] = self._annotation(name, find)
-        piece["file"] = renamed(self.names(find("file name", "raw file")), _unless_missing)
+        piece["file"] = self._files(find)
         piece["run"] = self._runs(column, piece)
+        piece["left_out"] = self._left_out(find, piece, column.is_total)
         piece["source"] = self._constant(columns.source)
         piece["position"] = np.asarray(columns.frame.index if columns.frame.index.name == "line" else piece.index + 1)
         return piece
+
+    def _own(self, prefix: str, name: str) -> str | None:
+        """Return the column `name` of a label or replicate. Only punctuation tells '1.5 h' from '15 h'."""
+        alike = self.headers.get(simplified(prefix + name), [])
+        exact = [header for header in alike if header.startswith(prefix)]
+        if len(exact) == 1:
+            return exact[0]
+        return self.columns.find(prefix + name) if alike else None
+
+    def _files(self, find: Callable[..., str | None]) -> pd.Series:
+        header = find("file name", "raw file")
+        if header is None and (locator := find("result file locator")):
+            return categorical(located(self.columns, locator))
+        return renamed(self.names(header), _unless_missing)
 
     def _names(self, header: str | None, needed: bool = False) -> pd.Series:
         if header is None:
@@ -109,25 +132,30 @@ class _Report:
         ]
         return _combined(parts, _fragment_name)
 
-    def _left_out(self, find: Callable[..., str | None], protein: pd.Series, is_total: bool) -> pd.Series:
+    def _left_out(self, find: Callable[..., str | None], piece: pd.DataFrame, is_total: bool) -> pd.Series:
         flags = self.columns.flags
         decoy = flags(find("is decoy", "precursor is decoy", "transition is decoy", "decoy"))
-        decoy |= protein.str.contains(r"(?i)^decoys?(?:$|_)").to_numpy()  # Skyline lists them under 'Decoys'
+        decoy |= piece["protein"].str.contains(r"(?i)^decoys?(?:$|_)").to_numpy()  # Skyline lists them under 'Decoys'
         is_irt = (self.names(find("standard type")).str.lower() == "irt").to_numpy()
-        marked = None if is_total else find("quantitative")
+        marked = None if is_total else find("transition result is quantitative", "quantitative")
         qualitative = ~flags(marked) & (self.columns.text(marked) != "")
-        reasons = ["", "decoy", "retention-time standard (iRT)", "marked as not quantitative"]
-        return pd.Series(pd.Categorical.from_codes(np.select([decoy, is_irt, qualitative], [1, 2, 3]), reasons))
+        reasons = ["", "decoy", "retention-time standard (iRT)", "marked as not quantitative", "no run is named"]
+        codes = np.select([decoy, is_irt, qualitative, piece["run"] == ""], [1, 2, 3, 4])
+        return pd.Series(pd.Categorical.from_codes(codes, reasons))
 
     def _runs(self, column: AreaColumn, piece: pd.DataFrame) -> pd.Series:
         columns = self.columns
         if column.run is not None:
             # R rewrites the names in headers, but not those in cells.
-            own = columns.find(f"{column.prefix} replicate name", f"{column.prefix} replicate")
+            own = self._own(column.prefix, "replicate name") or self._own(column.prefix, "replicate")
             written = {name for name in columns.text(own) if _unless_missing(name)}
             return self._constant(written.pop() if len(written) == 1 else column.run)
         if header := columns.find(*RUN_HEADERS):
-            return self.names(header, needed=True)
+            # Skyline gives a transition that has no results one row, without a run.
+            runs = renamed(self.names(header), lambda name: "" if name == "#N/A" else name)
+            nameless = (runs == "") & (piece["area"].notna() | (runs == "").all())
+            columns.refuse(nameless.to_numpy(), header, "a name is needed", "Fill it in, or remove the row.")
+            return runs
         if self.annotations().columns.empty:
             raise columns.lacks("a column that names the run ('Replicate Name', 'File Name' or 'run')")
         if column.label in (None, "light"):
@@ -154,6 +182,7 @@ def _unless_missing(text: str) -> str:
 def _fragment_name(ion: str, charge: str, loss: str) -> str:
     """Return 'y7', 'y7^2' for its double charge, or 'y7 -98' after a neutral loss."""
     ion = _unless_missing(ion) or WHOLE_PRECURSOR
+    ion = re.sub(r"( -\d+),(\d)$", r"\1.\2", ion)  # a loss has the exporting computer's decimal mark
     if loss.strip("0.,") and "-" not in ion:
         ion += f" -{loss}"
     return ion if charge in ("", "0", "1") or ion.startswith("precursor") else f"{ion}^{charge}"

@@ -77,7 +77,7 @@ def _with_sheet(areas: pd.DataFrame, samples: pd.DataFrame) -> tuple[pd.DataFram
     names = (
         areas[["run", "replicate", "file"]].drop_duplicates().sort_values("file").drop_duplicates("run", keep="last")
     )
-    names = names.sort_values("run")
+    names = names[names["run"] != ""].sort_values("run")
     aliases = [list(filter(None, row)) for row in names.itertuples(index=False)]
     described = describe_runs(samples, aliases, ", ".join(areas["source"].cat.categories))
     row = pd.Index(names["run"].astype(str)).get_indexer(areas["run"].cat.categories)[areas["run"].cat.codes]

@@ -6,15 +6,22 @@ import numpy as np
 import pandas as pd
 
 from proteokin.formats.columns import Columns
+from proteokin.formats.masses import PROTON, parse_peptide
 from proteokin.formats.numbers import MISSING
 from proteokin.formats.schemas import SYNONYMS
+from proteokin.formats.spectra import quiet_openms
 from proteokin.formats.transitions import HEAVY, LIGHT, standard_label
 from proteokin.models.arrays import Array
 from proteokin.quantify_lcms.traces import Trace, Transitions
-from proteokin.runtime.errors import InputError, listing
+from proteokin.runtime.errors import InputError, count_of, listing
 from proteokin.runtime.progress import say
 
 Precursor = tuple[str, str, str]  # run, peptide, charge
+_Recorded = dict[tuple[str, str], list[tuple[float, Trace]]]  # for each ion and label, the m/z and the trace
+_SEVERAL_SAMPLES = (
+    "the export has several traces of one transition under this file name, as for a .wiff file of several samples: "
+    "convert each sample to mzML"
+)
 
 
 def exported_traces(table: pd.DataFrame) -> dict[Precursor, Transitions | str]:
@@ -35,7 +42,7 @@ def exported_traces(table: pd.DataFrame) -> dict[Precursor, Transitions | str]:
     labels = [standard_label(name) for name in columns.text(columns.require("isotope label type", "label"))]
     mz = columns.numbers(columns.find("product mz"))
     times, intensities = (_lists(columns, name) for name in ("times", "intensities"))
-    found: dict[Precursor, dict[tuple[str, str], list[Trace]]] = defaultdict(lambda: defaultdict(list))
+    found: dict[Precursor, _Recorded] = defaultdict(lambda: defaultdict(list))
     for row in np.argsort(mz, kind="stable"):
         if peptides[row].lower() in MISSING:  # the total ion current
             continue
@@ -49,22 +56,49 @@ def exported_traces(table: pd.DataFrame) -> dict[Precursor, Transitions | str]:
         own = found[runs[row], peptides[row], charges[row]][
             ions[row] + ("" if plain else f"^{products[row]}"), labels[row]
         ]
-        # A peptide under two proteins is exported twice.
-        if len(times[row]) and not any(np.array_equal(intensities[row], other) for _, other in own):
-            own.append((times[row], intensities[row]))
+        # A peptide under two proteins is exported twice. Empty traces of different isotopes are equal too.
+        rivals = (other for at, (_, other) in own if at == mz[row] or np.isnan(at))
+        if len(times[row]) and not any(np.array_equal(intensities[row], other) for other in rivals):
+            own.append((mz[row], (times[row], intensities[row])))
     if others := sorted({label for traces in found.values() for _, label in traces} - {LIGHT, HEAVY}):
         say(f"{columns.source}: only light and heavy are used, not {listing(others)}.")
-    return {precursor: Transitions.on_one_grid(_pairs(traces)) for precursor, traces in found.items()}
+    if uneven := {key[1] for key, traces in found.items() if _has_uneven_ion(traces)}:
+        say(
+            f"{columns.source}: an ion has more traces in one channel than in the other, and was left out, "
+            f"for {count_of(len(uneven), 'peptide')}: {listing(sorted(uneven))}."
+        )
+    return {precursor: _transitions(precursor, traces) for precursor, traces in found.items()}
 
 
-def _pairs(traces: dict[tuple[str, str], list[Trace]]) -> dict[str, tuple[Trace, Trace]]:
-    """Equally named transitions (neutral losses, isotopes) pair up in the order of their m/z."""
-    return {
-        fragment + (f"#{number}" if len(light) > 1 else ""): pair
+def _has_uneven_ion(traces: _Recorded) -> bool:
+    return any(
+        label == LIGHT and len(traces.get((fragment, HEAVY), light)) != len(light)
+        for (fragment, label), light in traces.items()
+    )
+
+
+def _transitions(precursor: Precursor, traces: _Recorded) -> Transitions | str:
+    """The export names every isotope 'precursor'. Equally named transitions pair up in the order of their m/z."""
+    if any((np.diff([mz for mz, _ in own]) == 0).any() for own in traces.values()):
+        return _SEVERAL_SAMPLES
+    pairs = {
+        fragment + (f"#{number}" if len(light) > 1 else ""): (of_light, of_heavy)
         for (fragment, label), light in traces.items()
         if label == LIGHT and len(light) == len(heavy := traces.get((fragment, HEAVY), []))
-        for number, pair in enumerate(zip(light, heavy, strict=True), start=1)
+        for number, ((mz, of_light), (_, of_heavy)) in enumerate(zip(light, heavy, strict=True), start=1)
+        if not (fragment == "precursor" and _is_before_monoisotopic(mz, *precursor[1:]))
     }
+    return Transitions.on_one_grid(pairs)
+
+
+def _is_before_monoisotopic(mz: float, sequence: str, charge: str) -> bool:
+    """The M-1 trace is recorded to show interference, and holds no peptide."""
+    try:
+        with quiet_openms():
+            peptide = parse_peptide(sequence)
+    except InputError:
+        return False
+    return peptide is not None and charge.isdigit() and abs((mz - PROTON) * int(charge) - peptide.mass + 1) < 0.2
 
 
 def _lists(columns: Columns, name: str) -> list[Array]:
