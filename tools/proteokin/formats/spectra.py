@@ -68,6 +68,7 @@ def read_spectra(path: Path, take_spectrum: Callable[[Spectrum], None]) -> list[
     reader = pyopenms.MzMLFile() if kind == "mzML" else pyopenms.MzXMLFile()
     options = reader.getOptions()
     options.setMSLevels([1])
+    options.setMaxDataPoolSize(4)  # spectra decoded at once: so few stay in the processor's cache
     reader.setOptions(options)
     try:
         with quiet_openms():

@@ -102,8 +102,9 @@ def quantify(
     core, misfit = (heights @ values[:, standard, inside & used] for values in (signal, residuals))
     r_squared = float(1 - misfit @ misfit / max(core @ core, 1e-300))
     left_out = ", ".join(np.array(traces.fragments)[interfered])
+    remedy = "give retention_time_min" if np.isnan(expected_min) else "narrow --retention-window"
     checks = {
-        "another peak could be the standard: give retention_time_min": peak.has_rival,
+        f"another peak could be the standard: {remedy}": peak.has_rival,
         "the detector is saturated, so only the peak's flanks were used": not used.all(),
         "the peak is cut off by the end of the recording": max(response[0], response[-1]) > 0.2 * response.max(),
         "the light peak is not distinct from the noise": standard == 1 and z[kept, 0].max() < 3 and ratio < 2 * se,

@@ -1,6 +1,7 @@
 """The peptides to look for, and where their light and heavy forms lie."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -35,8 +36,18 @@ class Ions:
     mz: Array  # [light, heavy], monoisotopic
     isotopes: Array  # the m/z of the windows to extract
     patterns: Array  # [window, (light, heavy)]: the share of each form in each window
-    fragments: dict[str, tuple[float, float]]  # light and heavy m/z
+    ladders: Array  # [(light, heavy), residue]: the mass of the residues up to each one
     shift: float  # in Da
+
+    @cached_property
+    def fragments(self) -> dict[str, tuple[float, float]]:
+        """The light and heavy m/z of each y and b ion."""
+        masses, found = self.ladders, {}
+        for number in range(1, masses.shape[1]):
+            for ion, mass in (("y", masses[:, -1] - masses[:, -number - 1] + WATER), ("b", masses[:, number - 1])):
+                found[f"{ion}{number}"] = (mass[0] + PROTON, mass[1] + PROTON)
+                found[f"{ion}{number}^2"] = (mass[0] / 2 + PROTON, mass[1] / 2 + PROTON)
+        return found
 
 
 def parse_targets(table: pd.DataFrame) -> list[Target]:
@@ -98,15 +109,11 @@ def ions_of(target: Target, settings: LcmsSettings) -> Ions | str:
     else:
         envelopes = [isotope_pattern((mz - PROTON) * charge)] * 2
     both = np.array([mz, mz + shift / charge])
-    fragments = {}
+    ladders = np.zeros((2, 0))
     if peptide:
-        masses = np.cumsum([peptide.masses, peptide.masses + labelled.shifts], axis=1)
-        masses[1, -1] = masses[0, -1] + shift
-        for number in range(1, len(residues)):
-            for ion, mass in (("y", masses[:, -1] - masses[:, -number - 1] + WATER), ("b", masses[:, number - 1])):
-                fragments[f"{ion}{number}"] = (mass[0] + PROTON, mass[1] + PROTON)
-                fragments[f"{ion}{number}^2"] = (mass[0] / 2 + PROTON, mass[1] / 2 + PROTON)
-    return Ions(both, *_windows(both, charge, envelopes, Tolerance.parse(settings.tolerance)), fragments, shift)
+        ladders = np.cumsum([peptide.masses, peptide.masses + labelled.shifts], axis=1)
+        ladders[1, -1] = ladders[0, -1] + shift
+    return Ions(both, *_windows(both, charge, envelopes, Tolerance.parse(settings.tolerance)), ladders, shift)
 
 
 def _windows(mz: Array, charge: int, envelopes: list[Array], tolerance: Tolerance) -> tuple[Array, Array]:

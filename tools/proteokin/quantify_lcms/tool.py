@@ -136,7 +136,8 @@ def _from_spectra(paths: list[Path], targets: list[Target], settings: LcmsSettin
 def _from_file(
     path: Path, targets: list[Target], ions: list[Ions | str], settings: LcmsSettings, threads: int
 ) -> list[Tables]:
-    work = partial(_from_extraction, Extraction(path, ions, settings), run_name(path), targets, settings)
+    extraction = Extraction(path, ions, np.array([target.retention_min for target in targets]), settings)
+    work = partial(_from_extraction, extraction, run_name(path), targets, settings)
     return map_items(work, range(len(targets)), threads, label=None)
 
 

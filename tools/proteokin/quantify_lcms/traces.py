@@ -67,4 +67,4 @@ def flat_top(values: Array) -> Mask:
     """Mark a detector's ceiling: the same highest value three times running, far above the small counts."""
     top = values == values.max()
     running = (top[:-2] & top[1:-1] & top[2:]).any()
-    return np.asarray(top & running & (values.max() > 10 * np.median(values)) & (len(np.unique(values)) > 10))
+    return np.asarray(top & (running and values.max() > 10 * np.median(values) and len(np.unique(values)) > 10))

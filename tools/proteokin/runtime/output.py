@@ -11,7 +11,7 @@ from typing import Any
 from proteokin.runtime.caches import offer_scratch_space
 from proteokin.runtime.errors import InputError, RunError
 from proteokin.runtime.progress import collected_notes
-from proteokin.runtime.provenance import PROVENANCE, read_provenance, write_provenance
+from proteokin.runtime.provenance import PROVENANCE, describe_inputs, read_provenance, write_provenance
 
 
 @contextmanager
@@ -35,10 +35,11 @@ def output_folder(out: Path, tool: str, settings: Mapping[str, Any], inputs: Ite
     except OSError as error:
         raise InputError(f"Cannot write to {out}: {error.strerror}. Choose another --out.") from None
     offer_scratch_space(out)
+    described = describe_inputs(sources)
     try:
         with collected_notes() as notes:
             yield scratch
-        write_provenance(scratch, tool, settings, sources, notes)
+        write_provenance(scratch, tool, settings, described.result(), notes)
         _publish(scratch, out, sources)
         for abandoned in out.glob(".unfinished-*"):  # by runs that were killed outright
             shutil.rmtree(abandoned, ignore_errors=True)

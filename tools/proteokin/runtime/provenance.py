@@ -5,7 +5,9 @@ import json
 import math
 import platform
 import sys
+import threading
 from collections.abc import Mapping, Sequence
+from concurrent.futures import Future
 from importlib import metadata
 from pathlib import Path
 from typing import Any
@@ -14,12 +16,13 @@ from proteokin.runtime.version import FORMAT_VERSION, VERSION
 
 PROVENANCE = "provenance.json"
 
+_BLOCK_BYTES = 2**24  # large, because after each block the thread waits for its turn in the interpreter
 _LIBRARIES = ("numpy", "scipy", "pandas", "statsmodels", "pymc", "pytensor", "nutpie", "arviz", "numba",
               "networkx", "pyopenms", "matplotlib")  # fmt: skip
 
 
 def write_provenance(
-    folder: Path, tool: str, settings: Mapping[str, Any], inputs: Sequence[Path], notes: Sequence[str]
+    folder: Path, tool: str, settings: Mapping[str, Any], inputs: Sequence[Mapping[str, Any]], notes: Sequence[str]
 ) -> None:
     """Describe the files that are in `folder`. No time or path is kept, so equal runs give equal files."""
     loaded = {name: metadata.version(name) for name in _LIBRARIES if name in sys.modules}
@@ -28,7 +31,7 @@ def write_provenance(
         "version": VERSION,
         "format_version": FORMAT_VERSION,
         "settings": {name: _plain(value) for name, value in settings.items()},
-        "inputs": [{"name": path.name, "sha256": _checksum(path)} for path in inputs],
+        "inputs": list(inputs),
         "outputs": sorted(entry.name for entry in folder.iterdir()),
         "libraries": {"python": platform.python_version(), **loaded},
         "notes": list(notes),
@@ -45,11 +48,28 @@ def read_provenance(folder: Path) -> dict[str, Any]:
     return record if isinstance(record, dict) and {"tool", "format_version"} <= record.keys() else {}
 
 
+def describe_inputs(paths: Sequence[Path]) -> Future[list[dict[str, Any]]]:
+    """Take the checksums while the tool works, since a gigabyte costs a second."""
+    described = Future[list[dict[str, Any]]]()
+
+    def describe() -> None:
+        try:
+            described.set_result([{"name": path.name, "sha256": _checksum(path)} for path in paths])
+        except BaseException as error:
+            described.set_exception(error)
+
+    threading.Thread(target=describe, daemon=True).start()
+    return described
+
+
 def _checksum(path: Path) -> str | None:
     if not path.is_file():  # a pipe cannot be read twice
         return None
-    with path.open("rb") as stream:
-        return hashlib.file_digest(stream, "sha256").hexdigest()
+    digest, block = hashlib.sha256(), memoryview(bytearray(_BLOCK_BYTES))
+    with path.open("rb", buffering=0) as stream:
+        while size := stream.readinto(block):
+            digest.update(block[:size])
+    return digest.hexdigest()
 
 
 def _plain(value: Any) -> Any:
