@@ -64,6 +64,24 @@ def scatter_of_logs(ratios):
     return (np.log2(ratios) - np.log2(ratios).median()).abs().median()
 
 
+def silac_split():
+    """Split the scatter by dealing each peptide's transitions into two halves: what they share is not measurement."""
+    rows = proteokin.quantify_peptides([SHARED_DATA / "chromatograms/silac.tsv.gz"]).transitions.dropna(subset="area")
+    rows["half"] = rows.groupby(["peptide", "label"]).cumcount() % 2
+    areas = rows.pivot_table("area", ["peptide", "half"], "label", "sum")
+    first, second = np.log2(areas["light"] / areas["heavy"]).unstack().dropna().to_numpy().T
+    ratios = beside_skyline("silac")["ratio"].to_numpy()
+    random = np.random.default_rng(0)
+    low, high = np.quantile(
+        [scatter_of_logs(pd.Series(random.choice(ratios, len(ratios)))) for _ in range(2000)], [0.025, 0.975]
+    )
+    return {
+        "SD of log2": f"{np.log2(ratios).std(ddof=1):.3f}",
+        "shared by both halves": f"{np.sqrt(np.cov(first, second)[0, 1]):.3f}",
+        "95 % interval of the median absolute deviation": f"{low:.3f} to {high:.3f}",
+    }
+
+
 def median_cv(table, column):
     ratios = table.groupby(["peptide", "charge"])[column]
     return (ratios.std() / ratios.mean()).median()
@@ -82,7 +100,8 @@ def beside_openms():
         ],
         columns=["protein", "charge", "mz", "heavy_mz", "retention_time_min", "openms"],
     )
-    ours = proteokin.quantify_peptides([SHARED_DATA / "mzml/labelled_pairs.mzML.gz"], targets).peptides
+    settings = proteokin.LcmsSettings(retention_window=0.5)  # the times are from this very run
+    ours = proteokin.quantify_peptides([SHARED_DATA / "mzml/labelled_pairs.mzML.gz"], targets, None, settings).peptides
     return ours.merge(targets[["protein", "openms"]])
 
 
@@ -113,12 +132,15 @@ if __name__ == "__main__":
     publish("lcms-study", [study_row(level) for level in (3, 5, 10, 30, 100)])
     if SHARED_DATA.is_dir():
         publish("lcms-real", real_rows())
+        publish("lcms-silac", [silac_split()])
         pairs = beside_openms()
         gaps = np.log2(pairs["ratio"] / pairs["openms"]).abs()
         row = {
             "pairs": len(pairs),
             "quantified": gaps.count(),
             "median gap in log2": f"{gaps.median():.2f}",
+            "median gap where signal to noise is over 20": f"{gaps[pairs['signal_to_noise'] > 20].median():.2f}",
+            "median gap of summed areas": f"{np.log2(pairs['ratio_area'] / pairs['openms']).abs().median():.2f}",
             "within 25 %": (gaps < np.log2(1.25)).sum(),
         }
         publish("lcms-openms", [row])

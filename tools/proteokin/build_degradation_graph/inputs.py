@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from proteokin.build_degradation_graph.picking import centroids, deisotoped, looks_like_profile
+from proteokin.build_degradation_graph.picking import centroids, deisotoped
 from proteokin.build_degradation_graph.settings import DegradationSettings
 from proteokin.formats.columns import Columns
 from proteokin.formats.decoding import as_text, read_bytes
@@ -17,7 +17,7 @@ from proteokin.formats.masses import PROTON
 from proteokin.formats.reading import read_table
 from proteokin.formats.samples import describe_runs
 from proteokin.formats.schemas import SYNONYMS
-from proteokin.formats.spectra import Spectrum, read_spectra, run_name, spectrum_format
+from proteokin.formats.spectra import Spectrum, looks_like_profile, read_spectra, run_name, spectrum_format
 from proteokin.formats.times import find_time, hours
 from proteokin.formats.tolerance import Tolerance
 from proteokin.formats.wide import find_times_in_headers
@@ -44,8 +44,12 @@ def measurements(
         )
     # Whole time series in several files are replicates, unless they say otherwise.
     series = [part for part in parts if part["time_h"].nunique() > 1 and (part["replicate"] == "").all()]
-    for part in series if len(series) > 1 else []:
-        part["replicate"] = part["file"]
+    names = [part["file"].iloc[0] for part in series]
+    for number, (part, name) in enumerate(zip(series, names, strict=True) if len(series) > 1 else [], start=1):
+        part["replicate"] = name if names.count(name) == 1 else f"{name} {number}"
+    single = [part["run"].iloc[0] for part in parts if len(part) and part["time_h"].isna().all()]
+    if twice := sorted({name for name in single if single.count(name) > 1}):
+        raise InputError(f"Several files hold a run named {listing(twice)}. Give each run once, under its own name.")
     table = pd.concat(parts, ignore_index=True)
     if samples is not None:
         runs = sorted(set(table["run"]))
@@ -84,11 +88,12 @@ def _scans(path: Path) -> list[Spectrum]:
             raise InputError(
                 f"{path.name} has over {_MOST_SCANS} spectra. For LC-MS runs, give a table of peptides or peaks."
             )
-        scans.append(spectrum)
+        if not spectrum.is_negative:
+            scans.append(spectrum)
 
     read_spectra(path, take)
     if not scans:
-        raise InputError(f"{path.name} has no MS1 spectrum.")
+        raise InputError(f"{path.name} has no MS1 spectrum of positive ions.")
     if len(scans) > 1:
         say(f"{path.name} has {len(scans)} spectra, which were added up as one time.")
     return scans

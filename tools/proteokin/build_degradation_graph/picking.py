@@ -4,36 +4,31 @@ from functools import cache
 from typing import Any
 
 import numpy as np
-from scipy.signal import peak_widths
+from scipy.signal import peak_widths, savgol_filter
 
 from proteokin.formats.masses import ISOTOPE_STEP, PROTON, isotope_pattern
-from proteokin.formats.spectra import quiet_openms
+from proteokin.formats.spectra import bare_spectrum, is_gap, local_spacing, quiet_openms
 from proteokin.formats.tolerance import Tolerance
 from proteokin.models.arrays import Array
 
 _SIGNAL_TO_NOISE = 6.0
 _POINTS_FOR_THE_NOISE = 1500
-
-
-def looks_like_profile(mz: Array, intensity: Array) -> bool:
-    return len(mz) > 20 and "PROFILE" in str(_spectrum(mz, intensity).getType(True))
+_FINEST_STEP = 5e-7  # of m/z
 
 
 def centroids(mz: Array, intensity: Array) -> tuple[Array, Array]:
     """Smooth, remove the baseline, and pick the peaks that stand clear of the noise around them."""
     import pyopenms
 
+    mz, intensity = _with_zeros(mz, intensity)
     top = int(intensity.argmax())
     if not 0 < top < len(mz) - 1 or np.ptp(intensity) == 0:
         top = 1 + int((intensity[1:-1] - np.maximum(intensity[:-2], intensity[2:])).argmax())
     points = float(peak_widths(intensity, [top], 0.3)[0][0]) * 1.4 if intensity[top] > intensity[top + 1] else 5.0
     width = points * (mz[top + 1] - mz[top - 1]) / 2
-    spectrum, picked = _spectrum(mz, intensity), pyopenms.MSSpectrum()
+    uneven = 1 + 1e-5 * (np.arange(len(mz)) % 2)  # OpenMS passes over a peak whose two highest points are equal
+    spectrum, picked = bare_spectrum(mz, _smoothed(mz, intensity, width / mz[top]) * uneven), pyopenms.MSSpectrum()
     with quiet_openms():
-        if points >= 5:
-            _configured(pyopenms.SavitzkyGolayFilter(), frame_length=int(points) | 1, polynomial_order=2).filter(
-                spectrum
-            )
         _configured(pyopenms.MorphologicalFilter(), struc_elem_length=float(max(12.0, 10 * width))).filter(spectrum)
         _configured(pyopenms.PeakPickerHiRes(), signal_to_noise=0.0).pick(spectrum, picked)
     peaks, heights = picked.get_peaks()
@@ -84,12 +79,25 @@ def _average_pattern(mass: float) -> Array:
     return np.maximum(shares[: np.flatnonzero(shares > 1e-4)[-1] + 2], 1e-12)
 
 
-def _spectrum(mz: Array, intensity: Array) -> Any:
-    import pyopenms
+def _smoothed(mz: Array, intensity: Array, relative_width: float) -> Array:
+    """The frame follows a peak's width at each m/z. A fixed one flattens light peptides while a heavy one leads."""
+    smooth = intensity.astype(float)
+    for part in np.array_split(np.arange(len(mz)), 1 + len(mz) // _POINTS_FOR_THE_NOISE):
+        first, last = part[0], part[-1]
+        frame = int(min(relative_width * mz[first] * (last - first) / max(mz[last] - mz[first], 1e-9), len(part))) | 1
+        if frame >= 5:
+            start = max(first - frame, 0)
+            around = savgol_filter(intensity[start : last + frame], frame, 2, mode="nearest")
+            smooth[part] = around[part - start]
+    return smooth.clip(0) if intensity.min() >= 0 else smooth
 
-    spectrum = pyopenms.MSSpectrum()
-    spectrum.set_peaks((mz, intensity.astype(np.float32)))
-    return spectrum
+
+def _with_zeros(mz: Array, intensity: Array) -> tuple[Array, Array]:
+    """Put back the zeros that a converter left out: the filters and the noise level need an even grid."""
+    gaps, spacing = np.flatnonzero(is_gap(mz)), np.maximum(local_spacing(mz), _FINEST_STEP * mz[1:])
+    added = [np.linspace(mz[gap], mz[gap + 1], round((mz[gap + 1] - mz[gap]) / spacing[gap]) + 1)[1:-1] for gap in gaps]
+    places = np.repeat(gaps + 1, [len(points) for points in added])
+    return np.insert(mz, places, np.concatenate([[], *added])), np.insert(intensity, places, 0)
 
 
 def _configured(algorithm: Any, **values: float) -> Any:

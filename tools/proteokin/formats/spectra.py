@@ -2,7 +2,9 @@
 
 import gzip
 import os
+import re
 import sys
+import tempfile
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -17,7 +19,12 @@ from proteokin.formats.decoding import check_expansion
 from proteokin.formats.samples import run_stem
 from proteokin.runtime.errors import InputError
 
-_HEAD_BYTES = 8192
+_HEAD_BYTES, _BYTES_TO_THE_FIRST_TIME = 8192, 2**20
+_FEWEST_TO_JUDGE = 20  # points
+_OPTICAL = ("EMR", "EMISSION", "ABSORPTION")
+_SCAN_TIME, _TIME_ARRAY = b"MS:1000016", b"MS:1000595"
+# The units that OpenMS takes for seconds, and their true length: millisecond, hour, and an obsolete term for minute.
+_SECONDS_IN = {b"UO:0000028": 1e-3, b"UO:0000032": 3600.0, b"MS:1000038": 60.0}
 
 
 @dataclass(frozen=True)
@@ -26,6 +33,10 @@ class Spectrum:
     mz: NDArray[np.float64]
     intensity: NDArray[np.float64]
     is_profile: bool
+    ranges: tuple[tuple[float, float], ...] = ()  # the m/z that were scanned, if the file says
+    is_negative: bool = False
+    faims_volts: float = 0.0
+    is_drift_bin: bool = False  # of ion mobility: one of several parts of a scan
 
 
 @dataclass(frozen=True)
@@ -43,14 +54,7 @@ def run_name(path: Path) -> str:
 
 def spectrum_format(path: Path) -> str | None:
     """Return 'mzML' or 'mzXML' by the file's content, or None for anything that may be a table."""
-    try:
-        with path.open("rb") as stream:
-            head = stream.read(_HEAD_BYTES)
-        if head.startswith(b"\x1f\x8b"):
-            with gzip.open(path) as archive:
-                head = archive.read(_HEAD_BYTES)
-    except (OSError, EOFError, zlib.error):
-        return None  # the table reader names the cause
+    head = _head(path, _HEAD_BYTES)
     kind = next(
         (name for name in ("mzML", "mzXML") if f"<{name}".encode() in head or f"<indexed{name}".encode() in head), None
     )
@@ -59,26 +63,72 @@ def spectrum_format(path: Path) -> str | None:
     return kind
 
 
+def _head(path: Path, size: int) -> bytes:
+    try:
+        with path.open("rb") as stream:
+            return (gzip.GzipFile(fileobj=stream) if stream.peek(2).startswith(b"\x1f\x8b") else stream).read(size)
+    except (OSError, EOFError, zlib.error):
+        return b""  # the reader names the cause
+
+
 def read_spectra(path: Path, take_spectrum: Callable[[Spectrum], None]) -> list[Chromatogram]:
-    """Hand each MS1 spectrum to `take_spectrum` as it is read, and return the file's SRM chromatograms."""
+    """Hand each MS1 spectrum to `take_spectrum` as it is read, and return the SRM chromatograms."""
     import pyopenms
 
-    kind, consumer = spectrum_format(path), _Consumer(take_spectrum)
+    kind = spectrum_format(path)
     check_expansion(path)
+    consumer = _Consumer(take_spectrum, kind == "mzML", _head(path, _BYTES_TO_THE_FIRST_TIME))
     reader = pyopenms.MzMLFile() if kind == "mzML" else pyopenms.MzXMLFile()
     options = reader.getOptions()
     options.setMSLevels([1])
     options.setMaxDataPoolSize(4)  # spectra decoded at once: so few stay in the processor's cache
     reader.setOptions(options)
     try:
-        with quiet_openms():
-            reader.transform(str(path), consumer, *([True, True] if kind == "mzML" else [True]))
-    except RuntimeError as error:
-        cause = " ".join(str(error).replace(str(path), path.name).split())[-200:]
+        with quiet_openms(), _ascii_name(path) as name:
+            reader.transform(name, consumer, *([True, True] if kind == "mzML" else [True]))
+    except RuntimeError:
+        if consumer.raised:
+            raise consumer.raised from None
+        # OpenMS' own message names only a place in its source.
         raise InputError(
-            f"{path.name} is a damaged or incomplete {kind} file ({cause}). Convert or copy it again."
+            f"{path.name} is a damaged or incomplete {kind} file, or has an encoding that OpenMS cannot read "
+            f"(it stopped after {consumer.count} spectra). Convert or copy it again."
         ) from None
     return consumer.chromatograms
+
+
+def looks_like_profile(mz: NDArray[np.float64], intensity: NDArray[np.float64]) -> bool:
+    return len(mz) > _FEWEST_TO_JUDGE and bare_spectrum(mz, intensity).getType(True).name == "PROFILE"
+
+
+def bare_spectrum(mz: NDArray[np.float64], intensity: NDArray[np.float64]) -> Any:
+    import pyopenms
+
+    spectrum = pyopenms.MSSpectrum()
+    spectrum.set_peaks((mz, intensity.astype(np.float32)))
+    return spectrum
+
+
+def local_spacing(mz: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Return, for each step of a profile spectrum, the least of it and its two neighbours on each side."""
+    steps = np.pad(np.diff(mz), 2, constant_values=np.inf)
+    return np.asarray(np.minimum.reduce([steps[start : len(steps) - 4 + start] for start in range(5)]))
+
+
+def is_gap(mz: NDArray[np.float64]) -> NDArray[np.bool_]:
+    """Mark the steps of a profile spectrum across which its zeros were left out, as converters do."""
+    return np.asarray(np.diff(mz) > np.maximum(4 * local_spacing(mz), 1e-4 * mz[1:]))
+
+
+@contextmanager
+def _ascii_name(path: Path) -> Iterator[str]:
+    """OpenMS opens other names only under some locales."""
+    if str(path).isascii():
+        yield str(path)
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        (link := Path(folder, "spectra")).symlink_to(path.resolve())
+        yield str(link)
 
 
 @contextmanager
@@ -101,30 +151,60 @@ def quiet_openms() -> Iterator[None]:
 class _Consumer:
     """The methods that pyOpenMS calls."""
 
-    def __init__(self, take_spectrum: Callable[[Spectrum], None]) -> None:
-        self._take_spectrum = take_spectrum
-        self._is_profile: bool | None = None
+    def __init__(self, take_spectrum: Callable[[Spectrum], None], types_are_read: bool, head: bytes) -> None:
+        """In mzXML, OpenMS passes over each scan's own word on whether it is centroided."""
+        self._take_spectrum, self._types_are_read = take_spectrum, types_are_read
+        self._scan_unit_min, self._array_unit_min = (_unit_min(head, term) for term in (_SCAN_TIME, _TIME_ARRAY))
+        self._looks_like_profile: bool | None = None
         self.chromatograms: list[Chromatogram] = []
+        self.count = 0
+        self.raised: BaseException | None = None
 
     def consumeSpectrum(self, spectrum: Any) -> None:
-        if spectrum.getMSLevel() != 1:
-            return
+        try:
+            self.count += 1
+            scan = spectrum.getInstrumentSettings()
+            # A UV detector's spectra have no level, which OpenMS takes for 1.
+            if spectrum.getMSLevel() == 1 and scan.getScanMode().name not in _OPTICAL:
+                self._take_spectrum(self._converted(spectrum, scan))
+        except BaseException as error:  # pyOpenMS would turn even Ctrl-C into a RuntimeError
+            self.raised = error
+            raise
+
+    def _converted(self, spectrum: Any, scan: Any) -> Spectrum:
         if not spectrum.isSorted():
             spectrum.sortByPosition()
-        if self._is_profile is None and spectrum.size() > 20:
-            # Where the file does not say, OpenMS judges by the shape of the peaks.
-            self._is_profile = "PROFILE" in str(spectrum.getType(True))
         mz, intensity = spectrum.get_peaks()
-        self._take_spectrum(Spectrum(spectrum.getRT() / 60, mz, intensity.astype(float), bool(self._is_profile)))
+        declared = spectrum.getType(False).name if self._types_are_read else "UNKNOWN"
+        if declared == "UNKNOWN" and self._looks_like_profile is None and len(mz) > _FEWEST_TO_JUDGE:
+            self._looks_like_profile = looks_like_profile(mz, intensity)
+        drift = spectrum.getDriftTimeUnit().name
+        return Spectrum(
+            spectrum.getRT() * self._scan_unit_min,
+            mz,
+            intensity.astype(float),
+            is_profile=bool(self._looks_like_profile) if declared == "UNKNOWN" else declared == "PROFILE",
+            ranges=tuple((one.begin, one.end) for one in scan.getScanWindows() if one.end > one.begin),
+            is_negative=scan.getPolarity().name == "NEGATIVE",
+            faims_volts=spectrum.getDriftTime() if drift == "FAIMS_COMPENSATION_VOLTAGE" else 0.0,
+            is_drift_bin=drift in ("MILLISECOND", "VSSC"),
+        )
 
     def consumeChromatogram(self, chromatogram: Any) -> None:
-        seconds, intensity = chromatogram.get_peaks()
+        times, intensity = chromatogram.get_peaks()
         precursor, product = chromatogram.getPrecursor().getMZ(), chromatogram.getProduct().getMZ()
-        if precursor > 0 and product > 0 and len(seconds):
-            self.chromatograms.append(Chromatogram(precursor, product, seconds / 60, intensity.astype(float)))
+        if precursor > 0 and product > 0 and len(times):
+            time_min = times * self._array_unit_min
+            self.chromatograms.append(Chromatogram(precursor, product, time_min, intensity.astype(float)))
 
     def setExpectedSize(self, *_: int) -> None:
         pass
 
     def setExperimentalSettings(self, _: Any) -> None:
         pass
+
+
+def _unit_min(head: bytes, term: bytes) -> float:
+    """Return the minutes in one unit of the times that OpenMS gives for a term."""
+    stated = re.search(rb"<cvParam[^<>]*" + term + rb"[^<>]*>", head)
+    return next((seconds for unit, seconds in _SECONDS_IN.items() if stated and unit in stated[0]), 1.0) / 60

@@ -6,24 +6,27 @@ from pathlib import Path
 
 import numpy as np
 
-from proteokin.formats.spectra import Chromatogram, Spectrum, read_spectra
+from proteokin.formats.spectra import Spectrum, is_gap, read_spectra
 from proteokin.formats.tolerance import Tolerance
 from proteokin.models.arrays import Array, Indices, Mask
+from proteokin.quantify_lcms.pairing import srm_pairs
 from proteokin.quantify_lcms.settings import LcmsSettings
 from proteokin.quantify_lcms.targets import Ions
-from proteokin.quantify_lcms.traces import FEWEST_POINTS, Isotopes, Trace, Transitions, flat_top
+from proteokin.quantify_lcms.traces import FEWEST_POINTS, Isotopes, Transitions, flat_top
 from proteokin.runtime.errors import InputError
+from proteokin.runtime.progress import say
 
 _FEWEST_AT_THE_CEILING = 3
 # Beyond three retention windows, this many minutes more are kept: a broad peak's flanks, and its baseline.
 _MARGIN_MIN = 4.0
+_LEAST_IN_RANGE = 0.3  # of an envelope
 
 
 class _Minute:
     """The intensities in some m/z windows, over the spectra of one minute."""
 
     def __init__(self, edges: Array, windows: Indices) -> None:
-        self.windows = windows
+        self.windows, self._centres = windows, edges[:, windows].mean(axis=0)
         order = np.argsort(edges[:, windows], axis=None)  # searching is several times faster for sorted values
         self._edges, self._places = edges[:, windows].ravel()[order], np.argsort(order).reshape(2, -1)
         self.scans: list[int] = []
@@ -32,12 +35,17 @@ class _Minute:
     def add(self, scan: int, spectrum: Spectrum) -> None:
         mz, intensity = spectrum.mz, spectrum.intensity
         if spectrum.is_profile and len(mz):  # the area, so that it does not matter where the samples fall in a window
-            areas = np.concatenate([[0], np.cumsum(np.diff(mz) * (intensity[1:] + intensity[:-1]) / 2)])
+            steps = np.diff(mz) * ~is_gap(mz)
+            areas = np.concatenate([[0], np.cumsum(steps * (intensity[1:] + intensity[:-1]) / 2)])
             below = np.interp(self._edges, mz, areas)
         else:
             below = np.concatenate([[0], np.cumsum(intensity)])[np.searchsorted(mz, self._edges)]
+        row = (below[self._places[1]] - below[self._places[0]]).astype(np.float32)
+        if spectrum.ranges:
+            inside = np.any([(low <= self._centres) & (self._centres <= high) for low, high in spectrum.ranges], axis=0)
+            row[~inside & (row == 0)] = np.nan
         self.scans.append(scan)
-        self._rows.append((below[self._places[1]] - below[self._places[0]]).astype(np.float32))
+        self._rows.append(row)
 
     @cached_property
     def _intensity(self) -> np.ndarray:
@@ -61,15 +69,36 @@ class Extraction:
         half = Tolerance.parse(settings.tolerance).at(mz)
         self._edges = np.array([mz - half, mz + half])
         self._times: list[float] = []
+        self._voltages: list[float] = []
+        self._is_profile: list[bool] = []
+        self._is_negative: list[bool] = []
+        self._has_drift_bins = False
         self._minutes: dict[int, _Minute] = {}
         self._ceiling = 0.0
         self._at_ceiling: dict[int, Array] = {}
         self._chromatograms = read_spectra(path, self._take)
-        if len(self._times) < FEWEST_POINTS and not self._chromatograms:
+        self._time_min, self._voltage = np.array(self._times), np.array(self._voltages)
+        self._usable = self._of_one_kind(path.name)
+        if not self._chromatograms:
+            self._check_elution(path.name)
+
+    def _of_one_kind(self, name: str) -> Mask:
+        """Mark the scans that can share a trace: profile areas and centroid sums have different units."""
+        negative, profile = np.array(self._is_negative, dtype=bool), np.array(self._is_profile, dtype=bool)
+        usable = ~negative | negative.all()
+        usable &= profile == (2 * profile[usable].sum() > usable.sum())
+        if not usable.all():
+            say(f"{name} mixes polarities, or profile and centroid spectra: {(~usable).sum()} spectra were left out.")
+        return np.asarray(usable)
+
+    def _check_elution(self, name: str) -> None:
+        if len(self._times) < FEWEST_POINTS:
             raise InputError(
-                f"{path.name} has {len(self._times)} MS1 spectra and no SRM chromatograms, so there is no elution "
-                "to follow. An LC-MS run is needed; for SRM, convert the file with its chromatograms."
+                f"{name} has {len(self._times)} MS1 spectra and no SRM chromatograms, so there is no "
+                "elution to follow. An LC-MS run is needed; for SRM, convert the file without --srmAsSpectra."
             )
+        if len(set(self._times)) < FEWEST_POINTS:
+            raise InputError(f"The spectra in {name} lack their scan times. Convert the file again.")
 
     def _is_followed(self, minute: int | Indices, expected_min: float | Array) -> Mask:
         """A target without an expected time is followed throughout."""
@@ -78,6 +107,10 @@ class Extraction:
     def _take(self, spectrum: Spectrum) -> None:
         scan, minute = len(self._times), int(spectrum.time_min)
         self._times.append(spectrum.time_min)
+        self._voltages.append(spectrum.faims_volts)
+        self._is_profile.append(spectrum.is_profile)
+        self._is_negative.append(spectrum.is_negative)
+        self._has_drift_bins |= spectrum.is_drift_bin
         if minute not in self._minutes:
             followed = self._is_followed(minute, self._expected_min).repeat(np.diff(self._starts))
             self._minutes[minute] = _Minute(self._edges, np.flatnonzero(followed))
@@ -92,22 +125,28 @@ class Extraction:
         ions, expected_min = self._ions[index], self._expected_min[index]
         if isinstance(ions, str):
             return ions
-        if pairs := self._srm_pairs(ions):
+        if pairs := srm_pairs(self._chromatograms, ions, expected_min, self._settings):
             return Transitions.on_one_grid(pairs)
         if len(self._times) < FEWEST_POINTS:
             return f"no SRM chromatograms pair up at its precursors (m/z {ions.mz[0]:.2f} and {ions.mz[1]:.2f})"
         numbers, windows = np.array(list(self._minutes)), slice(*self._starts[index : index + 2])
         minutes = [self._minutes[number] for number in numbers[self._is_followed(numbers, expected_min)]]
-        scans = [scan for minute in minutes for scan in minute.scans]
-        times, first = np.unique([self._times[scan] for scan in scans], return_index=True)
-        intensity = np.zeros((windows.stop - windows.start, len(times)))
-        if minutes:
-            intensity[:] = np.concatenate([minute.of(windows) for minute in minutes])[first].T
-        return Isotopes(times, intensity, ions.patterns, self._saturated(windows, intensity, np.array(scans)[first]))
+        if not minutes:
+            return f"nothing was recorded near the expected time ({expected_min:g} min)"
+        scans = np.concatenate([minute.scans for minute in minutes])
+        values = np.concatenate([minute.of(windows) for minute in minutes], dtype=float)
+        # With FAIMS, an ion passes best at one of the voltages.
+        voltage = self._voltage[scans]
+        best = max(np.unique(voltage), key=lambda volts: np.nansum(values[voltage == volts]))
+        chosen = self._usable[scans] & (voltage == best)
+        in_range = ~np.isnan(values[chosen]).all(axis=0)
+        if (lacking := in_range @ ions.patterns < _LEAST_IN_RANGE * ions.patterns.sum(axis=0)).any():
+            return f"m/z {ions.mz[lacking][0]:.2f} is outside the range that was scanned"
+        scans, values = scans[chosen], values[chosen][:, in_range]
+        times, first, intensity = _at_common_times(self._time_min[scans], values, self._has_drift_bins)
+        return Isotopes(times, intensity, ions.patterns[in_range], self._saturated(windows, intensity, scans[first]))
 
     def _saturated(self, windows: slice, intensity: Array, scans: Indices) -> Mask:
-        if len(scans) == 0:
-            return np.zeros(0, dtype=bool)
         saturated, (low, high) = flat_top(intensity[intensity.max(axis=1).argmax()]), self._edges[:, windows, None]
         # A value that is the highest in nearly every spectrum is a constant background, not a ceiling.
         if len(self._at_ceiling) >= _FEWEST_AT_THE_CEILING and intensity.max() > 10 * np.median(intensity):
@@ -116,26 +155,20 @@ class Extraction:
                 saturated[place] |= ((low <= mz) & (mz <= high)).any()
         return saturated
 
-    def _srm_pairs(self, ions: Ions) -> dict[str, tuple[Trace, Trace]]:
-        tolerance, pairs = self._settings.srm_tolerance, {}
-        light, heavy = (
-            [one for one in self._chromatograms if abs(one.precursor_mz - mz) <= tolerance] for mz in ions.mz
-        )
 
-        def nearest(mz: float) -> Chromatogram | None:
-            close = [one for one in heavy if abs(one.product_mz - mz) <= tolerance]
-            return min(close, key=lambda one: abs(one.product_mz - mz), default=None)
+def _at_common_times(times: Array, values: Array, are_parts: bool) -> tuple[Array, Indices, Array]:
+    """From values [scan, window], which are NaN where a scan could not see a window, make traces [window, time].
 
-        # The nearest precursor comes last, and so wins where two were recorded.
-        for own in sorted(light, key=lambda one: -abs(one.precursor_mz - ions.mz[0])):
-            known = sorted(
-                ("^" in name, abs(mz - own.product_mz), name, heavy_mz - mz)
-                for name, (mz, heavy_mz) in ions.fragments.items()
-                if abs(mz - own.product_mz) <= tolerance
-            )
-            unnamed = [(f"{own.product_mz:.2f}", shift) for shift in (ions.shift, ions.shift / 2, 0.0)]
-            for name, shift in [*(entry[2:] for entry in known), *unnamed]:
-                if partner := nearest(own.product_mz + shift):
-                    pairs[name] = ((own.time_min, own.intensity), (partner.time_min, partner.intensity))
-                    break
-        return pairs
+    Scans at one time are added if they are parts of one, as drift bins are. Also returns a scan for each time.
+    """
+    times, first, place = np.unique(times, return_index=True, return_inverse=True)
+    seen = ~np.isnan(values)
+    if len(times) == len(values) and seen.all():
+        return times, first, values[first].T
+    sums, counts = np.zeros((2, len(times), values.shape[1]))
+    np.add.at(sums, place, np.nan_to_num(values))
+    np.add.at(counts, place, seen)
+    levels, seen = (sums if are_parts else sums / np.maximum(counts, 1)), counts > 0
+    grid = seen[:, seen.sum(axis=0).argmax()]
+    traces = [np.interp(times[grid], times[own], level[own]) for level, own in zip(levels.T, seen.T, strict=True)]
+    return times[grid], first[grid], np.array(traces)

@@ -12,6 +12,7 @@ def write_mzml(spectra: Iterable[tuple[float, Array, Array]], path: Path, is_pro
     """Each spectrum is its time in minutes, its m/z in order, and its intensities."""
     import pyopenms
 
+    path.touch()  # OpenMS says nothing if it cannot write
     writer, kinds = pyopenms.PlainMSDataWritingConsumer(str(path)), pyopenms.SpectrumSettings.SpectrumType
     for number, (time_min, mz, intensity) in enumerate(spectra, start=1):
         spectrum = pyopenms.MSSpectrum()
