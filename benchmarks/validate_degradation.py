@@ -83,9 +83,33 @@ def real_digest():
     return rows
 
 
+def calmodulin():
+    """Fit each of the two digests alone. Their agreement is the check, as no truth is known."""
+    table = proteokin.read_table(SHARED_DATA / "digests/CaM_finalKinetics.csv.gz")
+    parts = [table, *(table[table["biological_replicate"] == name] for name in ("b1", "b2"))]
+
+    def fitted(part):
+        return proteokin.infer_degradation_graph([part], str(SHARED_DATA / "digests/CaM.fasta"))
+
+    results = map_items(fitted, parts, 2, None)
+    activities = [result.cleavage["activity"] for result in results]
+    return [
+        {
+            "data": name,
+            "peptides fitted": result.peptides["r_squared"].count(),
+            "their median R²": f"{result.peptides['r_squared'].median():.2f}",
+            "all cuts of the substrate, per hour": with_limits(result.reactions.iloc[0], "total_rate_per_h"),
+            "five most active bonds": ", ".join(map(str, sorted(own.nlargest(5).index + 1))),
+            "activity: Spearman with digest 2": f"{own.corr(activities[2], 'spearman'):.2f}" * (name == "digest 1"),
+        }
+        for name, result, own in zip(("both", "digest 1", "digest 2"), results, activities, strict=True)
+    ]
+
+
 if __name__ == "__main__":
     table = [row_of(system) for system in (*PUBLISHED_ERRORS, "random")]
     table += [row_of("fibrinopeptide", noise, seeds=6) for noise in (0.05, 0.1, 0.2, 0.3, 0.4)]
     publish("degradation-recovery", [*table, row_of("angiotensin", seeds=6, score="paper")])
     if SHARED_DATA.is_dir():
         publish("degradation-real", real_digest())
+        publish("calmodulin", calmodulin())

@@ -10,6 +10,8 @@ import proteokin as package
 from benchmarks.validate_degradation import beside_truth
 from proteokin import DegradationSettings, InputError, infer_degradation_graph
 from proteokin.build_degradation_graph.inputs import measurements
+from proteokin.build_degradation_graph.picking import centroids
+from proteokin.simulate.spectra import profile
 from tests.places import read_tsv
 
 
@@ -157,6 +159,51 @@ def test_no_match_says_what_was_sought_and_what_is_near():
     study = simulated()
     with pytest.raises(InputError, match=r"(?s)Looked for DRVYIHPFHL \(MH\+ 1296.68.*nearest peak is 1296.9"):
         infer_degradation_graph([study.peaks.assign(mz=study.peaks["mz"] + 0.3)], study.substrate)
+
+
+def test_a_large_digest_without_its_substrate_keeps_its_peptides_and_its_time_course():
+    """Sixty peptides are cut straight out at 0.4 /h in all, two are trimmed further, and samples differ in scale."""
+    random, times = np.random.default_rng(1), np.array([0, 0.5, 1, 2, 4, 8, 24])
+    protein = "".join(random.choice(list("ADEFGHKLMNPQRSTVWY"), 200))
+    made = 1 - np.exp(-0.4 * times)
+    courses = {protein[start : start + 9]: made * random.lognormal(0, 1.5) for start in range(5, 185, 3)}
+    trimmed = sorted(courses)[:2]
+    for name in trimmed:
+        left = 0.4 / (0.4 - 0.2) * (np.exp(-0.2 * times) - np.exp(-0.4 * times))
+        courses[name], courses[name[:-1]] = left, made - left
+    wide = pd.DataFrame(courses, index=[f"{time} h" for time in times]).T
+    tables = [
+        (wide * random.lognormal(0, 0.1, wide.shape) * random.lognormal(0, 0.15, len(times))).reset_index(
+            names="peptide"
+        )
+        for _ in range(2)
+    ]
+    result = infer_degradation_graph(tables, protein, settings=DegradationSettings(max_fits=20))
+    reactions = result.reactions.set_index("substrate")
+    assert set(courses) <= set(result.peptides.query("in_graph")["peptide"])
+    total = reactions.loc[protein].iloc[0]
+    assert 0.15 < total["total_rate_per_h_lower"] < 0.4 < total["total_rate_per_h_upper"] < 1
+    assert list(reactions.loc[trimmed, "products"]) == [name[:-1] for name in trimmed]
+    np.testing.assert_allclose(reactions.loc[trimmed, "rate_per_h"], 0.2, rtol=0.2)
+
+
+def test_files_of_one_name_are_still_two_replicates(tmp_path):
+    study = simulated(decoys=0)
+    for folder in "ab":
+        (tmp_path / folder).mkdir()
+        study.peaks.to_csv(tmp_path / folder / "peaks.csv")
+    table = measurements(sorted(tmp_path.glob("*/peaks.csv")), None, DegradationSettings())
+    assert set(table["replicate"]) == {"peaks 1", "peaks 2"}
+
+
+@pytest.mark.parametrize("flanking_zeros", [True, False])
+def test_profile_spectra_without_their_zeros_keep_their_heights(flanking_zeros):
+    grid, mz, heights = np.arange(800.003, 2200, 0.01), np.array([900.45, 1296.68, 2093.09]), np.array([1e4, 3e3, 2e4])
+    intensity = profile(grid, mz, heights, 12000).round(-2)  # which also gives the peaks flat tops
+    kept = np.convolve(intensity, [flanking_zeros, 1, flanking_zeros], "same") > 0
+    found = centroids(grid[kept], intensity[kept])
+    np.testing.assert_allclose(found[0], mz, atol=0.01)
+    np.testing.assert_allclose(found[1], heights, rtol=0.06)
 
 
 def test_a_bounded_search_says_so(caplog):

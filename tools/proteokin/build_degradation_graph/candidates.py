@@ -10,6 +10,7 @@ from proteokin.build_degradation_graph.substrates import Fragment
 Graph = frozenset[int]  # the numbers of its reactions among the candidates
 _MOST_PARENTS = 3
 _MOST_UNREACHED_ISOBARS = 3
+_FEWEST_EXCISIONS = 10
 
 
 @dataclass(frozen=True)
@@ -108,8 +109,10 @@ def extend(
                         add(between, node.start, node.end)
                 explore([node])
         # A fragment that other reactions could make may still come straight from the substrate, its partner unseen.
-        for node in sorted(reached):
-            if signal_of.get(node) in changing and _shares_an_end(roots[node.substrate], node):
+        # Where most are out of reach of single cuts, as with a proteasome, so may any fragment.
+        is_processive = len(orphans) > max(len(changing) / 2, _FEWEST_EXCISIONS)
+        for node in sorted(reached - set(roots)):
+            if signal_of.get(node) in changing and (is_processive or _shares_an_end(roots[node.substrate], node)):
                 add(roots[node.substrate], node.start, node.end)
         found.update((Reaction(node, (), ()), None) for node in reached if node in signal_of)
     reactions = sorted(found, key=lambda one: (-one.substrate.length, one.substrate, one.pieces, one.tracked))

@@ -4,6 +4,7 @@ A signal is the sum over its isobaric peptides of factor × concentration, and e
 free factors only the sum of the rates that leave a node is determined, so the factors have a prior.
 """
 
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -20,7 +21,7 @@ from proteokin.models.proteolysis import Network
 # A parameter's key is its kind, and the reaction, fragment, substrate or sample that it belongs to.
 Key = tuple[str, int | Fragment]
 KNOWN_FACTOR_SD = 0.01
-_RATE_SD, _LEVEL_SD = 4.0, 10.0
+_RATE_SD, _LEVEL_SD, _HELD_SD = 4.0, 10.0, 1e-4
 _LONGEST_STEP = 2.0
 
 
@@ -30,6 +31,8 @@ class Problem:
     observed: Observations
     factor_sd: float
     known_factors: Mapping[Fragment, float] = field(default_factory=dict)  # logarithms
+    required: frozenset[int] = frozenset()  # signals that a large graph must explain
+    held: Mapping[Key, float] = field(default_factory=dict)  # parameters that are not to move
 
     @cached_property
     def usual_log_rate(self) -> float:
@@ -58,9 +61,13 @@ class GraphModel:
         )
         self._to_signal = np.eye(len(self.signals))[:, signal]
         self._of_substrate = np.eye(len(candidates.roots))[[node.substrate for node in self.seen]]
-        known = problem.known_factors
+        known, siblings = problem.known_factors, Counter(one.substrate for one in chosen)
         priors: dict[Key, tuple[float, float]] = {
-            **{("rate", index): (problem.usual_log_rate, _RATE_SD) for index in self.reactions},
+            # A node's reactions share one prior's weight. Hundreds of whole ones would outvote the data on their sum.
+            **{
+                ("rate", index): (problem.usual_log_rate - np.log(count), _RATE_SD * np.sqrt(count))
+                for index, count in zip(self.reactions, (siblings[one.substrate] for one in chosen), strict=True)
+            },
             **{
                 ("factor", node): (known.get(node, 0.0), KNOWN_FACTOR_SD if node in known else problem.factor_sd)
                 for node in self.seen
@@ -72,6 +79,7 @@ class GraphModel:
                 if observed.scale_sd
             },
         }
+        priors |= {key: (value, _HELD_SD) for key, value in problem.held.items()}
         self.keys = list(priors)
         self.prior_mean, self.prior_sd = np.array(list(priors.values())).T
         self._ends = np.cumsum([len(self.reactions), len(self.seen), len(candidates.roots)])

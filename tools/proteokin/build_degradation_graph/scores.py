@@ -7,7 +7,19 @@ import numpy as np
 from proteokin.build_degradation_graph.candidates import Graph
 from proteokin.build_degradation_graph.fitting import GraphFit, Problem
 
-_IDENTIFIED_BONUS, _UNSEEN_PIECE = 6.0, 3.0
+WORTH_FINISHING = 12.0  # a graph this far above the best is of no interest
+_IDENTIFIED_BONUS, _UNSEEN_PIECE, _REQUIRED_LEFT_OUT = 6.0, 3.0, 1000.0
+
+
+def information(fit: GraphFit, identified: Collection[int]) -> float:
+    return fit.misfit + overhead(fit.model.problem, fit.graph, identified)
+
+
+def unexplained(problem: Problem, graph: Graph) -> int:
+    """Count the required signals that a graph leaves out."""
+    if not problem.required:
+        return 0
+    return len(problem.required.difference(map(problem.candidates.signal_of.get, problem.candidates.nodes_of(graph))))
 
 
 def overhead(problem: Problem, graph: Graph, identified: Collection[int]) -> float:
@@ -23,6 +35,7 @@ def overhead(problem: Problem, graph: Graph, identified: Collection[int]) -> flo
     each_factor = np.log1p(samples * (problem.factor_sd / observed.sd) ** 2)
     unseen = sum(piece not in candidates.signal_of for reaction in reactions for piece in reaction.products)
     left_out = observed.constant_costs.sum() - observed.constant_costs[list(set(seen))].sum()
+    left_out += _REQUIRED_LEFT_OUT * unexplained(problem, graph)
     bonus = _IDENTIFIED_BONUS * len(set(seen) & set(identified))
     return float(each_reaction * len(graph) + each_factor * len(seen) + _UNSEEN_PIECE * unseen + left_out - bonus)
 

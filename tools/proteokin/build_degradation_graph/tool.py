@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from proteokin.build_degradation_graph import tables
-from proteokin.build_degradation_graph.candidates import extend
+from proteokin.build_degradation_graph.candidates import Candidates, extend
 from proteokin.build_degradation_graph.exports import as_graph, as_sbml
 from proteokin.build_degradation_graph.fitting import KNOWN_FACTOR_SD, Problem
 from proteokin.build_degradation_graph.inputs import SAMPLE, measurements
@@ -81,6 +81,7 @@ def infer_degradation_graph(
         observed,
         max(settings.response_sd, KNOWN_FACTOR_SD),
         _known_factors(response_factors, signals, substrates),
+        required=frozenset() if "mz" in table else _surely_made(signals, changing, candidates),
     )
     confirmed = {signal for node, signal in signals.signal_of.items() if node.name(substrates) in identified}
     ranking = search(problem, changing, confirmed, settings)
@@ -119,6 +120,14 @@ def _changing(signals: Signals) -> set[int]:
     values = np.nan_to_num(signals.intensity)
     level = np.sort(values[:, ~at_start], axis=1)[:, -2:].mean(axis=1)
     return set(np.flatnonzero(values[:, at_start].sum(axis=1) <= 0.25 * at_start.sum() * level).tolist())
+
+
+def _surely_made(signals: Signals, changing: set[int], candidates: Candidates) -> frozenset[int]:
+    """An identified peptide that appears after time 0 and stays is no chance match, however noisy its course."""
+    later = (signals.samples["time_h"] > 0).to_numpy()
+    stays = (signals.intensity[:, later] > 0).mean(axis=1) > 0.5
+    reachable = changing & {signals.signal_of.get(node) for node in candidates.nodes}
+    return frozenset(signal for signal in reachable if stays[signal] and not later.all())
 
 
 def _known_factors(

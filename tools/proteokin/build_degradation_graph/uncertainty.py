@@ -13,6 +13,8 @@ _WIDEST_IDENTIFIABLE_SD = 0.7
 
 def covariance(fit: GraphFit, free_factors: bool = False) -> Array:
     derivatives, prior_sd = fit.model.linearised(fit.values)[1], fit.model.prior_sd
+    # Scales that were held during the search are uncertain all the same.
+    prior_sd = np.where([kind == "scale" for kind, _ in fit.model.keys], fit.model.problem.observed.scale_sd, prior_sd)
     if free_factors:
         is_factor = np.array([kind == "factor" for kind, _ in fit.model.keys])
         prior_sd = np.where(is_factor & (prior_sd > KNOWN_FACTOR_SD), _FREE_FACTOR_SD, prior_sd)

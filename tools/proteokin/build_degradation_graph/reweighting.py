@@ -1,0 +1,48 @@
+"""Estimate the noise from a fitted graph."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from proteokin.build_degradation_graph.fitting import GraphFit, fit_graph
+from proteokin.build_degradation_graph.noise import FLOOR_SHARES, best_scale, cost
+from proteokin.build_degradation_graph.settings import DegradationSettings
+
+_MOST_SIGNALS_FOR_FREE_SCALES = 30
+
+
+def with_own_noise(fit: GraphFit, settings: DegradationSettings) -> GraphFit:
+    """Estimate the noise's floor and size, and whether the samples differ in scale, and fit again."""
+    for _ in range(2):
+        model, observed = fit.model, fit.model.problem.observed
+        predicted, detected = model.predicted(fit.values), observed.detected[model.signals]
+        used = (
+            len(model.signals)
+            + 0.8 * min(len(model.reactions), len(model.signals))
+            + len(observed.time_of) * bool(observed.scale_sd)
+        )
+        options = []
+        for share in FLOOR_SHARES:
+            trial = replace(observed, floor_share=share)
+            residuals = trial.residuals(predicted, model.signals)[0]
+            sd = best_scale(residuals[detected], used)
+            # With the Jacobian of the logarithm, so that the floors can be compared.
+            fitness = cost(residuals / sd).sum() + 2 * np.sum(np.log(sd) + trial.values[model.signals][detected])
+            options.append((fitness, share, sd, residuals))
+        _, share, sd, residuals = min(options, key=lambda option: option[0])
+        scale_sd, held = observed.scale_sd, model.problem.held
+        if settings.scaling == "fitted":
+            counts = np.maximum(detected.sum(axis=0), 1)
+            means = (residuals.clip(-3 * sd, 3 * sd) * detected).sum(axis=0) / counts
+            if scale_sd:
+                scale_sd = max(float(np.std(np.log(model.parts(fit.values)[2]) - means)), 0.02)
+            elif np.mean(counts * means**2) / sd**2 > 1.3 + 4 * np.sqrt(2 / len(counts)):
+                scale_sd = float(np.sqrt(np.mean(means**2)))
+            # Fitted together with the rates, the scales would take over the course that many peptides share.
+            if scale_sd and (held or len(model.signals) > _MOST_SIGNALS_FOR_FREE_SCALES):
+                scales = np.log(model.parts(fit.values)[2]) - means
+                held = {("scale", sample): value for sample, value in enumerate(scales)}
+        observed = replace(observed, floor_share=share, sd=sd, scale_sd=scale_sd)
+        problem = replace(model.problem, observed=observed, held=held)
+        fit = fit_graph(problem, fit.graph, {**fit.named, **held})
+    return fit
