@@ -16,6 +16,18 @@ def test_each_form_gives_back_its_rates(form):
     assert np.median(np.abs(fits["k_c_per_h"] / rates - 1)) < 0.06 and covered(fits, "k_c_per_h", rates) >= 0.8
 
 
+def test_with_three_times_peptides_that_disagree_are_not_taken_for_noise():
+    random, times = np.random.default_rng(3), np.array([0, 4, 12.0])
+    own = 0.1 * random.lognormal(0, 0.15, (150, 3, 1))
+    ria = 0.6 * (1 - np.exp(-own * times)) + random.normal(0, 0.004, (150, 3, 3))
+    protein, peptide, time = np.indices(ria.shape).reshape(3, -1)
+    table = pd.DataFrame({"protein": protein, "peptide": peptide, "time_h": times[time], "ria": ria.ravel()})
+    fits = bayes_rates(table, **FORMS["one-pool, three times, fixed plateau"][1])
+    assert (
+        fits["peptide_sd_log_k_c"].median() == pytest.approx(0.15, rel=0.3) and covered(fits, "k_c_per_h", 0.1) > 0.88
+    )
+
+
 @pytest.mark.parametrize("form", ["one-pool, three times, fixed plateau", "two-rate, given", "measured bolus"])
 def test_each_form_passes_the_filter_and_fits_a_population(form):
     table, rates, options, given = simulated(form, 1, subjects=6)

@@ -1,6 +1,5 @@
 """`proteokin fit-individual`."""
 
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -8,11 +7,9 @@ import click
 
 from proteokin.fit_individual.settings import IndividualSettings
 from proteokin.fit_individual.tool import fit_individual_turnover
-from proteokin.formats.reading import read_optional, read_table
-from proteokin.formats.shards import shard_record
 from proteokin.formats.writing import write_tables
+from proteokin.inference.commands import fitting_run
 from proteokin.runtime.options import INPUT_FILE, precursor_option, prior_from_option, tool_options, verdicts_option
-from proteokin.runtime.output import output_folder
 
 
 @click.command("fit-individual")
@@ -40,14 +37,7 @@ def execute(
     verdicts: Path | None,
     precursor: Path | None,
 ) -> None:
-    record = asdict(settings) | {"precursor": precursor is not None}
-    with output_folder(out, "fit-individual", record, [ria, prior_from, verdicts, precursor]) as folder:
-        record |= shard_record(table := read_table(ria))
-        result = fit_individual_turnover(
-            table,
-            settings,
-            prior_from=read_optional(prior_from),
-            verdicts=read_optional(verdicts),
-            precursor=read_optional(precursor),
-        )
+    further = {"prior_from": prior_from, "verdicts": verdicts, "precursor": precursor}
+    with fitting_run("fit-individual", out, settings, ria, **further) as (folder, table, tables):
+        result = fit_individual_turnover(table, settings, **tables)
         write_tables(result, folder)

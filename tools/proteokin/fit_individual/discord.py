@@ -12,7 +12,7 @@ from scipy.special import ndtri, softmax
 
 from proteokin.fit_individual.estimate import even_points
 from proteokin.inference.least_squares import Fit
-from proteokin.inference.noise import pure_noise_variance
+from proteokin.inference.noise import is_short, pure_noise_variance
 from proteokin.models.arrays import Array
 
 # Each standard deviation with its prior probability. Most often, peptides agree.
@@ -71,7 +71,9 @@ def discord_of(fit: Fit) -> Discord:
     spare = max(fit.spare_points, 1)
     residual = np.maximum(products[:, -1, -1] - (steps * scores).sum(axis=1), 1e-3 * spare)
     determinants = np.linalg.slogdet(precision)[1].sum(axis=1) + np.linalg.slogdet(information)[1]
-    probability = softmax(_LOG_PRIOR - 0.5 * determinants - 0.5 * spare * np.log(residual))
+    # Where amplitudes cannot be told from rates, allowing for both would count one disagreement twice.
+    log_prior = np.where(is_short(fit) & (_SPREADS[:, 1] > 0), -np.inf, _LOG_PRIOR)
+    probability = softmax(log_prior - 0.5 * determinants - 0.5 * spare * np.log(residual))
 
     covariance = covariance[:, :2, :2] * (residual / spare)[:, None, None]
     sizes, axes = np.linalg.eigh(covariance - covariance[0])

@@ -1,6 +1,5 @@
 """`proteokin fit-population`."""
 
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -9,11 +8,9 @@ import click
 from proteokin.fit_population.settings import PopulationSettings
 from proteokin.fit_population.tool import fit_population_turnover
 from proteokin.formats.draws import DRAWS, write_draws
-from proteokin.formats.reading import read_optional, read_table
-from proteokin.formats.shards import shard_record
 from proteokin.formats.writing import write_tables
+from proteokin.inference.commands import fitting_run
 from proteokin.runtime.options import INPUT_FILE, precursor_option, prior_from_option, tool_options, verdicts_option
-from proteokin.runtime.output import output_folder
 from proteokin.runtime.resume import checkpoint_folder
 
 
@@ -45,17 +42,9 @@ def execute(
     precursor: Path | None,
     checkpoints: Path,
 ) -> None:
-    record = asdict(settings) | {"precursor": precursor is not None}
-    with output_folder(out, "fit-population", record, [ria, prior_from, verdicts, precursor]) as folder:
-        record |= shard_record(table := read_table(ria))
-        result = fit_population_turnover(
-            table,
-            settings,
-            prior_from=read_optional(prior_from),
-            verdicts=read_optional(verdicts),
-            precursor=read_optional(precursor),
-            checkpoints=checkpoints,
-        )
+    further = {"prior_from": prior_from, "verdicts": verdicts, "precursor": precursor}
+    with fitting_run("fit-population", out, settings, ria, **further) as (folder, table, tables):
+        result = fit_population_turnover(table, settings, **tables, checkpoints=checkpoints)
         write_tables(result, folder, omit=["draws"])
         if result.draws is not None:
             write_draws(result.draws, folder / DRAWS)

@@ -87,7 +87,10 @@ def _callbacks(log_density: Any) -> tuple[Any, Any]:
         shape = (int(header[0]), int(header[1]), int(header[2]))
         end = _HEADER + shape[0] * shape[1] * shape[2]
         block = carray(data, end + int(header[3]), np.float64)
-        density, slope = log_density(carray(free, size), block[_HEADER:end].reshape(shape), block[end:])
+        try:
+            density, slope = log_density(carray(free, size), block[_HEADER:end].reshape(shape), block[end:])
+        except Exception:  # Numba would print it and return 0, which means success
+            return _NOT_FINITE
         value[0] = total = density.item()
         for index in range(size):
             gradient[index] = slope[index]

@@ -33,19 +33,26 @@ def with_own_noise(fit: Fit) -> Fit:
     return fit_curve(replace(series, weight=weight * (typical / variances)[series.observation]), fit.model)
 
 
+def is_short(fit: Fit) -> bool:
+    """With a fixed plateau and so few points in each observation, its amplitude cannot be told from its rate."""
+    return fit.model.plateau is not None and bool(np.bincount(fit.series.observation).max() <= 3)
+
+
 def own_scatter(fit: Fit, weights: Array) -> tuple[Array, Array, Array]:
     """Give each observation a curve of its own, under each set of weights [set, point].
 
     Returns the residual sums [set, observation], their degrees of freedom, and the normal equations' log determinants.
     """
     series, directions = fit.series, np.array([np.ones(len(fit.series)), fit.slopes[0], fit.beta])
+    if is_short(fit):
+        directions = directions[int(not series.has_shift) : 2]
     directions = directions / np.maximum(np.abs(directions).max(axis=1, keepdims=True), 1e-300)
     gram = series.totals(weights[:, None, None] * directions[:, None] * directions).transpose(0, 3, 1, 2)
-    gram += 1e-10 * gram[..., :1, :1] * np.eye(3)
+    gram += 1e-10 * gram[..., :1, :1] * np.eye(len(directions))
     overlap = series.totals(weights[:, None] * directions * fit.residuals).swapaxes(1, 2)
     explained = (overlap * np.linalg.solve(gram, overlap[..., None])[..., 0]).sum(axis=2)
     squares = np.maximum(series.totals(weights * fit.residuals**2) - explained, 0.0)
-    spare = np.maximum(series.totals(np.ones(len(series))) - 3, 0)
+    spare = np.maximum(series.totals(np.ones(len(series))) - len(directions), 0)
     return squares * (spare > 0), spare, np.linalg.slogdet(gram)[1]
 
 

@@ -1,0 +1,24 @@
+"""The files that the commands of fit-individual and fit-population read, and what they record about them."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import asdict
+from pathlib import Path
+
+import pandas as pd
+
+from proteokin.formats.reading import read_optional, read_table
+from proteokin.formats.shards import shard_record
+from proteokin.runtime.output import output_folder
+from proteokin.runtime.settings import Settings
+
+
+@contextmanager
+def fitting_run(
+    tool: str, out: Path, settings: Settings, ria: Path, **further: Path | None
+) -> Iterator[tuple[Path, pd.DataFrame, dict[str, pd.DataFrame | None]]]:
+    """Yield the folder to write to, the RIA table, and the further tables under their names."""
+    record = asdict(settings) | {"precursor": further["precursor"] is not None}
+    with output_folder(out, tool, record, [ria, *further.values()]) as folder:
+        record |= shard_record(table := read_table(ria))
+        yield folder, table, {name: read_optional(path) for name, path in further.items()}
