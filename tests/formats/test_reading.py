@@ -95,6 +95,8 @@ def test_windows_1252_is_read_and_said(columns_of, caplog):
         (gzip.compress(b"0" * 10**8, 6), "larger than a table may be"),
         (swollen_workbook(), "larger than a table may be"),
         ("a,area\né,1\n".encode() + "é,2\n".encode("cp1252"), "mixes UTF-8"),
+        ("a,area\nплазма,1\n".encode("cp1251"), "Cyrillic"),
+        ("a,area\n血浆,1\n".encode("gbk"), "Asian"),
         (b"a,b,area\nx,y,1\nx,z,2\nTotal,,3\n", "line 4: this looks like a row of totals"),
         (b"PK\x03\x04junk", "not a whole Excel workbook"),
         (b"\x89PNG\r\n\x1a\n\0\0", "not a text table"),

@@ -19,7 +19,8 @@ MAX_TABLE_BYTES = 8 * 2**30
 # Real reports shrink 5 to 50 times. Far beyond that, an archive is refused before it fills the memory.
 MAX_EXPANSION = 400
 _BLOCK = 2**24
-_LATIN_AS_UTF8 = re.compile(rb"[\xc2\xc3][\xa0-\xbf]")
+# An accented letter in UTF-8, or a whole word beyond ASCII, which no western language has.
+_NOT_WESTERN = re.compile(rb"[\xc2\xc3][\xa0-\xbf]|[\x80-\x84\x86-\x95\x98-\x9f\xa1-\xff]{4}")
 
 # UTF-32's marks begin with UTF-16's, so they are tried first.
 _MARKS = (
@@ -89,9 +90,10 @@ def as_text(content: bytes, name: str) -> io.TextIOWrapper:
     if not _decodes(content, encoding):
         if encoding != "utf-8" or not _decodes(content, "cp1252"):
             raise InputError(f"{name} is damaged, or in an unknown encoding. Save it as UTF-8.")
-        if _LATIN_AS_UTF8.search(content):
+        if _NOT_WESTERN.search(content):
             raise InputError(
-                f"{name} mixes UTF-8 with another encoding, or is in an Asian code page. Save it as UTF-8."
+                f"{name} mixes UTF-8 with another encoding, or is in a Cyrillic, Greek or Asian code page. "
+                "Save it as UTF-8."
             )
         encoding = "cp1252"
         say(f"{name} is not UTF-8, and was read as Windows-1252. If names look wrong, save it as UTF-8.")

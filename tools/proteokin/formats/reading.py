@@ -133,7 +133,11 @@ def _workbook_rows(content: bytes, name: str) -> Iterator[Row]:
 def _header_position(head: list[Row]) -> int:
     """Pass over titles and comments: the header fills most of the columns that the rows below it fill."""
     filled = [sum(bool(cell.strip()) for cell in cells) for _, cells in head]
-    usual = sorted(filled)[len(filled) // 2]
+    # An SDRF file may begin with more lines of '#key=value' than it has rows.
+    counted = [
+        count for count, (_, cells) in zip(filled, head, strict=True) if not re.match(r"#\w+=", cells[0])
+    ] or filled
+    usual = sorted(counted)[len(counted) // 2]
     for position, (_, cells) in enumerate(head[:-1]):
         comment = cells[0].startswith(("# ", "##")) and len(cells) != len(head[-1][1])
         if not comment and 2 * filled[position] > usual:

@@ -25,7 +25,7 @@ def quantitative(transitions: pd.DataFrame) -> pd.Series:
     fragment = transitions["fragment"].astype("category").str.lower().astype("category")
     # The peak before the monoisotopic one is recorded to show interference, and holds no peptide.
     usable = transitions["area"].notna() & ~transitions["truncated"] & ~fragment.str.contains("[m-", regex=False)
-    is_ms1 = fragment.str.startswith("precursor")
+    is_ms1 = fragment.str.match("precursor(?! -)")  # with a neutral loss, it is a fragment
     has_fragments = (usable & ~is_ms1).groupby([transitions[name] for name in PRECURSOR]).transform("any")
     return usable & ~(is_ms1 & has_fragments)
 
