@@ -59,6 +59,7 @@
     <token name="@READING@"><![CDATA[
 An estimate ``x`` has its 95 % interval in ``x_lower`` and ``x_upper``. Nothing is left out in silence: each row has a
 ``status`` (ok, warning or failed) and a ``reason``. For plots, give all outputs, the settings too, to **proteokin report**.
+To use Galaxy's Filter or Sort on a table, first change its datatype to tabular.
     ]]></token>
     <token name="@LABELLING@"><![CDATA[
 The defaults are for a nine-hour infusion. For anything else, set *Hours of labelling* and open *Labelling and kinetics*,

@@ -1,6 +1,6 @@
 #!/usr/bin/env nextflow
 
-include { checkedParameters ; helpText ; inputsOf ; optionsByTool } from './subworkflows/parameters'
+include { checkedParameters ; checkPlaces ; helpText ; inputsOf ; optionsByTool } from './subworkflows/parameters'
 include { TURNOVER } from './subworkflows/turnover'
 include { SRM } from './subworkflows/srm'
 include { LCMS } from './subworkflows/lcms'
@@ -14,6 +14,7 @@ workflow {
     else {
         def given = checkedParameters(params)
         def inputs = inputsOf(given)
+        checkPlaces(given, inputs)
         def options = optionsByTool(given, inputs)
         def analysis = given.workflow == 'turnover'
             ? TURNOVER(inputs, options, given)

@@ -4,7 +4,7 @@ process BUILD_DEGRADATION_GRAPH {
     container "${task.ext.image_prefix}proteokin-build-degradation-graph:${workflow.manifest.version}"
 
     input:
-    tuple val(meta), path(series, stageAs: 'input/*')
+    tuple val(meta), path(series, stageAs: 'input/?????/*')
     path substrate, stageAs: 'substrate/*'
     path samples, stageAs: 'samples/*'
     path identifications, stageAs: 'identifications/*'
@@ -17,7 +17,7 @@ process BUILD_DEGRADATION_GRAPH {
     script:
     """
     echo '"build-degradation-graph": {proteokin: '\$(proteokin --version | awk '{print \$NF}')'}' > versions.yml
-    proteokin build-degradation-graph input/* \\
+    proteokin build-degradation-graph input/*/* \\
         ${substrate ? '--substrate substrate/*' : ''} \\
         ${samples ? '--samples samples/*' : ''} \\
         ${identifications ? '--identifications identifications/*' : ''} \\
@@ -29,6 +29,6 @@ process BUILD_DEGRADATION_GRAPH {
     """
     echo '"build-degradation-graph": {proteokin: stub}' > versions.yml
     mkdir ${meta.id}
-    touch ${meta.id}/reactions.tsv
+    touch ${meta.id}/provenance.json ${meta.id}/reactions.tsv
     """
 }

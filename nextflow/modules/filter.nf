@@ -23,6 +23,6 @@ process FILTER {
     """
     echo '"filter": {proteokin: stub}' > versions.yml
     mkdir ${meta.id}
-    touch ${meta.id}/ria.tsv ${meta.id}/observations.tsv
+    touch ${meta.id}/provenance.json ${meta.id}/ria.tsv ${meta.id}/observations.tsv
     """
 }

@@ -27,6 +27,6 @@ process FIT_INDIVIDUAL {
     """
     echo '"fit-individual": {proteokin: stub}' > versions.yml
     mkdir ${meta.id}
-    touch ${meta.id}/individual.tsv
+    touch ${meta.id}/provenance.json ${meta.id}/individual.tsv
     """
 }

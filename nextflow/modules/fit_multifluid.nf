@@ -23,6 +23,6 @@ process FIT_MULTIFLUID {
     """
     echo '"fit-multifluid": {proteokin: stub}' > versions.yml
     mkdir ${meta.id}
-    touch ${meta.id}/multifluid.tsv
+    touch ${meta.id}/provenance.json ${meta.id}/multifluid.tsv
     """
 }

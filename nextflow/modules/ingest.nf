@@ -4,7 +4,7 @@ process INGEST {
     container "${task.ext.image_prefix}proteokin-ingest:${workflow.manifest.version}"
 
     input:
-    tuple val(meta), path(reports, stageAs: 'input/*')
+    tuple val(meta), path(reports, stageAs: 'input/?????/*')
     path samples, stageAs: 'samples/*'
 
     output:
@@ -14,7 +14,7 @@ process INGEST {
     script:
     """
     echo '"ingest": {proteokin: '\$(proteokin --version | awk '{print \$NF}')'}' > versions.yml
-    proteokin ingest input/* \\
+    proteokin ingest input/*/* \\
         ${samples ? '--samples samples/*' : ''} \\
         --threads ${task.cpus} --out ${meta.id} ${meta.options ?: ''} ${task.ext.args ?: ''}
     """
@@ -23,6 +23,6 @@ process INGEST {
     """
     echo '"ingest": {proteokin: stub}' > versions.yml
     mkdir ${meta.id}
-    touch ${meta.id}/ria.tsv ${meta.id}/transitions.tsv
+    touch ${meta.id}/provenance.json ${meta.id}/ria.tsv ${meta.id}/transitions.tsv
     """
 }

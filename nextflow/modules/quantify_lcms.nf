@@ -25,6 +25,6 @@ process QUANTIFY_LCMS {
     """
     echo '"quantify-lcms": {proteokin: stub}' > versions.yml
     mkdir ${meta.id}
-    touch ${meta.id}/peptides.tsv ${meta.id}/transitions.tsv
+    touch ${meta.id}/provenance.json ${meta.id}/peptides.tsv ${meta.id}/transitions.tsv
     """
 }

@@ -21,6 +21,6 @@ process REPORT {
     """
     echo '"report": {proteokin: stub}' > versions.yml
     mkdir ${meta.id}
-    touch ${meta.id}/report.html ${meta.id}/report.pdf
+    touch ${meta.id}/provenance.json ${meta.id}/report.html ${meta.id}/report.pdf
     """
 }

@@ -9,6 +9,11 @@ def toolsOf(name) {
     ][name] ?: []
 }
 
+// Where a workflow's default is not its tool's.
+def defaultsOf(name) {
+    return name == 'srm' ? [heavy: 'standard'] : [:]
+}
+
 // The pipeline's own parameters, and those of the workflow's tools with their choices and help there.
 def declaredFor(name) {
     def groups = new groovy.json.JsonSlurper().parseText(file("${projectDir}/nextflow_schema.json", glob: false).text)['$defs']
@@ -17,7 +22,7 @@ def declaredFor(name) {
         def tool = toolsOf(name).find { candidate -> entry.tools.containsKey(candidate) }
         if (tool) {
             def own = entry.tools[tool]
-            declared[key] = entry + ['enum': own.choices, 'description': own.help, 'default': own['default']]
+            declared[key] = entry + ['enum': own.choices, 'description': own.help, 'default': defaultsOf(name)[key] ?: own['default']]
         }
     }
     return declared
@@ -111,14 +116,30 @@ def inputsOf(given) {
     return inputs + substrate + optional.collectEntries { key -> [(key): named[key] ? existing(key, named[key]) : []] }
 }
 
+// Nextflow replaces a published folder whole, and does not protect a $ in a file's name from the shell.
+def checkPlaces(given, inputs) {
+    def paths = inputs.values().collectMany { value -> value instanceof List ? value : [value] }.findAll { value -> value instanceof Path }
+    paths.findAll { path -> path.toString().contains('$') }.each { path ->
+        error("Nextflow cannot stage '${path}', because of the dollar sign. Rename it.")
+    }
+    toolsOf(given.workflow).collect { tool -> file("${given.outdir}/${tool}", glob: false) }.findAll { folder -> folder.exists() }.each { folder ->
+        def input = paths.find { path -> path.startsWith(folder) }
+        if (input) {
+            error("${input} is an input, and the results would replace its folder. Choose another --outdir.")
+        }
+        if (!folder.resolve('provenance.json').exists()) {
+            error("${folder} holds no results of proteokin, and would be replaced. Move it, or choose another --outdir.")
+        }
+    }
+}
+
 def quoted(text) {
     return "'" + text.toString().replace("'", "'\"'\"'") + "'"
 }
 
 def optionsByTool(given, inputs) {
     def declared = declaredFor(given.workflow)
-    def defaults = given.workflow == 'srm' ? [heavy: 'standard'] : [:]
-    def values = (defaults + given + [substrate: inputs.sequence]).findAll { key, value -> value != null && declared[key].format != 'file-path' }
+    def values = (defaultsOf(given.workflow) + given + [substrate: inputs.sequence]).findAll { key, value -> value != null && declared[key].format != 'file-path' }
     return toolsOf(given.workflow).collectEntries { tool ->
         def words = values.sort().findAll { key, _value -> declared[key].tools?.containsKey(tool) }.collectMany { key, value ->
             def flag = key.replace('_', '-')

@@ -81,6 +81,26 @@ def test_a_wrong_parameter_is_refused_before_any_task(tmp_path, arguments, messa
     assert done.returncode != 0 and message in done.stdout and not list(tmp_path.glob("work/*/*"))
 
 
+def test_a_folder_of_the_users_is_not_replaced(tmp_path):
+    (tmp_path / "results/report").mkdir(parents=True)
+    (notes := tmp_path / "results/report/notes.txt").write_text("mine")
+    done = pipeline(tmp_path, "-profile", "test")
+    assert done.returncode != 0 and "holds no results of proteokin" in done.stdout and notes.read_text() == "mine"
+
+
+def test_inputs_may_share_a_name_and_resuming_publishes_again(tmp_path):
+    for replicate in "ab":
+        (tmp_path / replicate).mkdir()
+        shutil.copy(DATA / "degradation_peaks.tsv", tmp_path / replicate / "peaks.tsv")
+    inputs = ("--input", "?/peaks.tsv", "--substrate", "DRVYIHPFHL")
+    arguments = ("-profile", "test", "--workflow", "degradation", *inputs, "--pdf_proteins", 0)
+    finished(tmp_path, *arguments)
+    table = tmp_path / "results/build-degradation-graph/replicates.tsv"
+    table.write_text("from a run with other settings")
+    assert set(finished(tmp_path, *arguments, "-resume")["status"]) == {"CACHED"}
+    assert read_tsv(table)["replicate"].nunique() == 2
+
+
 def test_help_lists_the_workflows_options(tmp_path):
     done = pipeline(tmp_path, "--help", "--workflow", "srm")
     assert done.returncode == 0 and "--loq" in done.stdout and "--bootstrap" not in done.stdout
