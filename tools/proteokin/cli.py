@@ -1,5 +1,6 @@
 """The command group. It loads a tool only when the tool is called, and turns faults into messages."""
 
+import gc
 import signal
 from importlib import import_module
 from typing import Any
@@ -46,6 +47,7 @@ class _Tools(click.Group):
         prepare_environment()
         module, attribute = COMMANDS[cmd_name][0].split(":")
         command: click.Command = getattr(import_module(f"proteokin.{module}"), attribute)
+        gc.freeze()  # the libraries' objects live to the end, and scanning them again and again costs half a second
         return command
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:

@@ -13,6 +13,7 @@ _MOST_SIGNALS_FOR_FREE_SCALES = 30
 
 def with_own_noise(fit: GraphFit, settings: DegradationSettings) -> GraphFit:
     """Estimate the noise's floor and size, and whether the samples differ in scale, and fit again."""
+    is_settled = bool(fit.model.problem.held)
     for _ in range(2):
         model, observed = fit.model, fit.model.problem.observed
         predicted, detected = model.predicted(fit.values), observed.detected[model.signals]
@@ -39,7 +40,8 @@ def with_own_noise(fit: GraphFit, settings: DegradationSettings) -> GraphFit:
             elif np.mean(counts * means**2) / sd**2 > 1.3 + 4 * np.sqrt(2 / len(counts)):
                 scale_sd = float(np.sqrt(np.mean(means**2)))
             # Fitted together with the rates, the scales would take over the course that many peptides share.
-            if scale_sd and (held or len(model.signals) > _MOST_SIGNALS_FOR_FREE_SCALES):
+            # So they are set once, to what the first graph leaves over.
+            if scale_sd and not is_settled and len(model.signals) > _MOST_SIGNALS_FOR_FREE_SCALES:
                 scales = np.log(model.parts(fit.values)[2]) - means
                 held = {("scale", sample): value for sample, value in enumerate(scales)}
         observed = replace(observed, floor_share=share, sd=sd, scale_sd=scale_sd)

@@ -26,9 +26,8 @@ class _Minute:
     """The intensities in some m/z windows, over the spectra of one minute."""
 
     def __init__(self, edges: Array, windows: Indices) -> None:
-        self.windows, self._centres = windows, edges[:, windows].mean(axis=0)
-        order = np.argsort(edges[:, windows], axis=None)  # searching is several times faster for sorted values
-        self._edges, self._places = edges[:, windows].ravel()[order], np.argsort(order).reshape(2, -1)
+        self.windows, self._order = windows, np.argsort(edges[0, windows])  # searching is faster for sorted values
+        self._edges = edges[:, windows[self._order]].T.ravel()  # each window's start and end in turn
         self.scans: list[int] = []
         self._rows: list[np.ndarray] = []
 
@@ -37,25 +36,27 @@ class _Minute:
         if spectrum.is_profile and len(mz):  # the area, so that it does not matter where the samples fall in a window
             steps = np.diff(mz) * ~is_gap(mz)
             areas = np.concatenate([[0], np.cumsum(steps * (intensity[1:] + intensity[:-1]) / 2)])
-            below = np.interp(self._edges, mz, areas)
+            row = np.diff(np.interp(self._edges, mz, areas))[::2]
         else:
-            below = np.concatenate([[0], np.cumsum(intensity)])[np.searchsorted(mz, self._edges)]
-        row = (below[self._places[1]] - below[self._places[0]]).astype(np.float32)
+            places = mz.searchsorted(self._edges)
+            row = np.add.reduceat(np.append(intensity, 0), places)[::2] * (places[::2] < places[1::2])
         if spectrum.ranges:
-            inside = np.any([(low <= self._centres) & (self._centres <= high) for low, high in spectrum.ranges], axis=0)
+            inside = np.any(
+                [(low <= self._edges[1::2]) & (self._edges[::2] <= high) for low, high in spectrum.ranges], axis=0
+            )
             row[~inside & (row == 0)] = np.nan
         self.scans.append(scan)
-        self._rows.append(row)
+        self._rows.append(row.astype(np.float32))
 
     @cached_property
     def _intensity(self) -> np.ndarray:
         rows, self._rows = self._rows, []
-        return np.array(rows)
+        return np.array(rows).T[np.argsort(self._order)]
 
     def of(self, windows: slice) -> np.ndarray:
         """Return [scan, window]."""
         first = np.searchsorted(self.windows, windows.start)
-        return self._intensity[:, first : first + windows.stop - windows.start]
+        return self._intensity[first : first + windows.stop - windows.start].T
 
 
 class Extraction:
@@ -137,13 +138,15 @@ class Extraction:
         values = np.concatenate([minute.of(windows) for minute in minutes], dtype=float)
         # With FAIMS, an ion passes best at one of the voltages.
         voltage = self._voltage[scans]
-        best = max(np.unique(voltage), key=lambda volts: np.nansum(values[voltage == volts]))
-        chosen = self._usable[scans] & (voltage == best)
-        in_range = ~np.isnan(values[chosen]).all(axis=0)
+        chosen = self._usable[scans]
+        if np.ptp(voltage):
+            chosen &= voltage == max(np.unique(voltage), key=lambda volts: np.nansum(values[voltage == volts]))
+        if not chosen.all():
+            scans, values = scans[chosen], values[chosen]
+        in_range = ~np.isnan(values).all(axis=0)
         if (lacking := in_range @ ions.patterns < _LEAST_IN_RANGE * ions.patterns.sum(axis=0)).any():
             return f"m/z {ions.mz[lacking][0]:.2f} is outside the range that was scanned"
-        scans, values = scans[chosen], values[chosen][:, in_range]
-        times, first, intensity = _at_common_times(self._time_min[scans], values, self._has_drift_bins)
+        times, first, intensity = _at_common_times(self._time_min[scans], values[:, in_range], self._has_drift_bins)
         return Isotopes(times, intensity, ions.patterns[in_range], self._saturated(windows, intensity, scans[first]))
 
     def _saturated(self, windows: slice, intensity: Array, scans: Indices) -> Mask:

@@ -1,6 +1,7 @@
 """Step 1: find the standard's peak, and fit the column's parameters to it by Levenberg-Marquardt."""
 
-from dataclasses import dataclass, replace
+import math
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
@@ -89,16 +90,20 @@ def fit_shape(
         raise Unfit(f"the standard's peak has too few points ({used.sum()})")
     time, values, unit = time[used], standard[used] / np.abs(standard).max(), peak.width / 2.355
     cells = settings.column_cells or max(int(_CELLS_FOR_A_PLATE * (peak.apex / unit) ** 2), 100)
-    start = Shape(peak.apex, unit, unit, cells if settings.column_model == "state-space" else None)
+    grid = cells if settings.column_model == "state-space" else None
 
     def shape_of(free: Array) -> Shape:
         move, log_sd, log_tail = min(max(free[0], -4), 4), min(max(free[1], -2), 1.5), min(max(free[2], -3), 2)
         retention = max(peak.apex + unit * move, peak.apex / 4)
-        return replace(start, retention=retention, sd=unit * np.exp(log_sd), tail=unit * np.exp(log_tail))
+        return Shape(retention, unit * math.exp(log_sd), unit * math.exp(log_tail), grid)
+
+    baseline, designs = np.array([np.ones(len(time)), (time - peak.apex) / (10 * unit)]), dict[bytes, Array]()
 
     def design(free: Array) -> Array:
-        peaks = shape_of(free).at(time - unit * np.concatenate([[0], free[3:]])[:, None])
-        return np.vstack([unit * peaks, np.ones(len(time)), (time - peak.apex) / (10 * unit)])
+        if (key := free.tobytes()) not in designs:  # the solver and the checks after it ask for some twice
+            peaks = shape_of(free).at(time - unit * np.concatenate([[0], free[3:]])[:, None])
+            designs[key] = np.concatenate([unit * peaks, baseline])
+        return designs[key]
 
     def residuals(free: Array) -> Array:
         columns = design(free)
