@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 from scipy.integrate import solve_ivp
+from scipy.optimize import least_squares
 
 import proteokin
 from benchmarks.figures import covered, percent, publish
@@ -120,6 +121,19 @@ def beside_jumpt(precursor=None):
     return pd.DataFrame({"ours": ours, "theirs": theirs}).query("0.031 < theirs < 500")
 
 
+def implied_by_jumpt():
+    """Return the one free-lysine curve under which JUMPt's own half-lives give its input back."""
+    rows = pd.read_csv(SHARED_DATA / "turnover/jumpt_cerebellum_half_lives.csv")
+    rows = rows.query("0.031 < HalfLife_in_days < 500").dropna(subset=["time_point_2", "time_point_3"])
+    rates, days = np.log(2) / rows[["HalfLife_in_days"]].to_numpy(), [0, 1, 8, 16, 32]
+    edges = np.linspace(0, 32, 641)
+    shapes = np.array([np.interp((edges[1:] + edges[:-1]) / 2, days, unit) for unit in np.eye(len(days))[1:]])
+    uptake = np.vstack([np.diff(np.exp(-rates * (day - edges).clip(0))) @ shapes.T for day in (8, 32)])
+    labelled = 1 - np.concatenate([rows["time_point_2"], rows["time_point_3"]])
+    fit = least_squares(lambda levels: uptake @ levels - labelled, np.full(4, 0.5), loss="soft_l1", f_scale=0.01)
+    return pd.DataFrame({"time_d": days, "enrichment": [0, *fit.x]})
+
+
 def jumpt_row(name, precursor):
     both = beside_jumpt(precursor)
     return {
@@ -159,6 +173,8 @@ if __name__ == "__main__":
     publish("kinetics-coverage", [coverage_row(form) for form in FORMS])
     if SHARED_DATA.is_dir():
         publish("amyloid", amyloid_rows())
-        early = pd.DataFrame({"time_d": [0, 8, 32], "enrichment": [0.351, 0.351, 0.653]})
-        publish("jumpt", [jumpt_row("as measured", None), jumpt_row("at its 8-day value from the start", early)])
+        implied = implied_by_jumpt()
+        levels = ", ".join(f"{level:.2f} at {day:g} d" for day, level in implied.to_numpy()[1:])
+        measured = jumpt_row("measured: 0.35 at 8 d, 0.65 at 32 d", None)
+        publish("jumpt", [measured, jumpt_row(f"implied by JUMPt: {levels}", implied)])
         publish("mouse", [mouse_row(tissue) for tissue in ("heart", "muscle")])

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import libsbml
 import networkx as nx
 import numpy as np
@@ -185,6 +187,15 @@ def test_a_large_digest_without_its_substrate_keeps_its_peptides_and_its_time_co
     assert 0.15 < total["total_rate_per_h_lower"] < 0.4 < total["total_rate_per_h_upper"] < 1
     assert list(reactions.loc[trimmed, "products"]) == [name[:-1] for name in trimmed]
     np.testing.assert_allclose(reactions.loc[trimmed, "rate_per_h"], 0.2, rtol=0.2)
+
+
+def test_a_large_cascade_with_uneven_spectra_is_found_whole():
+    studies = [simulated(system, seed=3, decoys=2) for system in ("endothelin", "somatostatin", "angiotensin")]
+    peaks = pd.concat(study.peaks for study in studies)
+    peaks["intensity"] *= np.random.default_rng(0).lognormal(0, 0.3, 15)[pd.factorize(peaks["time_h"])[0]]
+    result = infer_degradation_graph([peaks], [study.substrate for study in studies])
+    found, both = beside_truth(replace(studies[0], truth=pd.concat(study.truth for study in studies)), result)
+    assert found and (both["rate_per_h"] / both["rate_per_h_true"] - 1).abs().mean() < 0.1
 
 
 def test_files_of_one_name_are_still_two_replicates(tmp_path):

@@ -94,3 +94,9 @@ def test_runs_of_one_wiff_file_are_told_apart(header, tmp_path):
     (tmp_path / "sdrf.tsv").write_text("\n".join(lines))
     found = describe_runs(read_table(tmp_path / "sdrf.tsv"), [[run, "all.wiff"] for run in RUNS], "report")
     assert list(found["group"]) == GROUPS
+
+
+def test_many_lines_of_metadata_above_a_short_sheet_are_passed_over(tmp_path):
+    metadata = "".join(f"#key{number}=value\n" for number in range(5))
+    (tmp_path / "sdrf.tsv").write_text(f"{metadata}source name\tassay name\tcomment[data file]\ns1\trun 1\ta.raw\n")
+    assert list(read_table(tmp_path / "sdrf.tsv")["comment[data file]"]) == ["a.raw"]

@@ -164,3 +164,8 @@ def test_chromatograms_are_read_with_a_decimal_comma(tmp_path):
         table[name] = table[name].str.replace(",", ";").str.replace(".", ",")
     table.to_csv(tmp_path / "export.tsv", sep="\t", index=False)
     np.testing.assert_allclose(heights(read_table(tmp_path / "export.tsv")), [[1.5e-5, 2.25]])
+
+
+def test_a_precursor_with_a_neutral_loss_is_a_fragment():
+    parts = [pd.DataFrame(PAIR | {"Fragment Ion": ion}) for ion in ("y3", "precursor -98", "precursor")]
+    assert ingest_reports(pd.concat(parts)).ria["light"].item() == 180

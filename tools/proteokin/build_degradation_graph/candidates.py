@@ -38,6 +38,7 @@ class Candidates:
     roots: Sequence[Fragment]
     reactions: Sequence[Reaction]  # longer substrates first
     signal_of: dict[Fragment, int]
+    is_processive: bool = False  # most fragments are out of reach of single cuts, as with a proteasome
 
     @cached_property
     def nodes(self) -> list[Fragment]:
@@ -90,6 +91,7 @@ def extend(
                     reached.update(seen)
 
     explore(roots)
+    is_processive = False
     if unobserved:
         explained = {signal_of[node] for node in reached if node in signal_of}
         orphans = defaultdict(list)
@@ -109,14 +111,14 @@ def extend(
                         add(between, node.start, node.end)
                 explore([node])
         # A fragment that other reactions could make may still come straight from the substrate, its partner unseen.
-        # Where most are out of reach of single cuts, as with a proteasome, so may any fragment.
+        # In a processive digest, so may any fragment.
         is_processive = len(orphans) > max(len(changing) / 2, _FEWEST_EXCISIONS)
         for node in sorted(reached - set(roots)):
             if signal_of.get(node) in changing and (is_processive or _shares_an_end(roots[node.substrate], node)):
                 add(roots[node.substrate], node.start, node.end)
         found.update((Reaction(node, (), ()), None) for node in reached if node in signal_of)
     reactions = sorted(found, key=lambda one: (-one.substrate.length, one.substrate, one.pieces, one.tracked))
-    return Candidates(roots, reactions, signal_of)
+    return Candidates(roots, reactions, signal_of, is_processive)
 
 
 def _shares_an_end(parent: Fragment, node: Fragment) -> bool:

@@ -4,11 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from proteokin.build_degradation_graph.candidates import Candidates
 from proteokin.build_degradation_graph.fitting import GraphFit, fit_graph
 from proteokin.build_degradation_graph.noise import FLOOR_SHARES, best_scale, cost
 from proteokin.build_degradation_graph.settings import DegradationSettings
 
-_MOST_SIGNALS_FOR_FREE_SCALES = 30
+_MOST_FOR_FREE_SCALES = 30  # fragments
 
 
 def with_own_noise(fit: GraphFit, settings: DegradationSettings) -> GraphFit:
@@ -39,12 +40,16 @@ def with_own_noise(fit: GraphFit, settings: DegradationSettings) -> GraphFit:
                 scale_sd = max(float(np.std(np.log(model.parts(fit.values)[2]) - means)), 0.02)
             elif np.mean(counts * means**2) / sd**2 > 1.3 + 4 * np.sqrt(2 / len(counts)):
                 scale_sd = float(np.sqrt(np.mean(means**2)))
-            # Fitted together with the rates, the scales would take over the course that many peptides share.
-            # So they are set once, to what the first graph leaves over.
-            if scale_sd and not is_settled and len(model.signals) > _MOST_SIGNALS_FOR_FREE_SCALES:
+            if scale_sd and not is_settled and _share_a_course(model.problem.candidates):
                 scales = np.log(model.parts(fit.values)[2]) - means
                 held = {("scale", sample): value for sample, value in enumerate(scales)}
         observed = replace(observed, floor_share=share, sd=sd, scale_sd=scale_sd)
         problem = replace(model.problem, observed=observed, held=held)
         fit = fit_graph(problem, fit.graph, {**fit.named, **held})
     return fit
+
+
+def _share_a_course(candidates: Candidates) -> bool:
+    """Fitted together with the rates, scales would take such a course over. So they are set once, and held."""
+    is_unmeasured = not any(root in candidates.signal_of for root in candidates.roots)
+    return len(candidates.signal_of) > _MOST_FOR_FREE_SCALES and (candidates.is_processive or is_unmeasured)

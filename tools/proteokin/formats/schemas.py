@@ -15,7 +15,7 @@ SYNONYMS = {
     "group": ("group", "condition", "sample group", "disease"),
     "fraction": ("fraction", "fraction identifier"),
     "concentration": ("concentration", "analyte concentration", "known concentration"),
-    "block": ("block", "batch", "batch name"),
+    "block": ("block", "batch"),
 }  # fmt: skip
 
 
