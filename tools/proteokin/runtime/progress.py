@@ -21,6 +21,12 @@ def show_messages(shown: bool) -> None:
     _shown = shown
 
 
+def fall_silent() -> None:
+    """From now on, only collect what is said."""
+    show_messages(False)
+    _logger.disabled = True
+
+
 def say(message: str) -> None:
     """Tell the user something about their data. It is also kept in provenance.json."""
     _logger.info(message)

@@ -12,7 +12,7 @@ from multiprocessing.connection import wait
 from typing import Any, TypeVar
 
 from proteokin.runtime.errors import RunError
-from proteokin.runtime.progress import progress
+from proteokin.runtime.progress import collected_notes, fall_silent, progress, say
 
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
@@ -49,7 +49,10 @@ def _in_processes(
     try:
         # Not pool.map: it cancels what is pending, which races with the pool's own clean-up after a kill.
         for future in [pool.submit(_work_on, batch) for batch in batches]:
-            yield future.result()
+            outcomes, notes = future.result()
+            for note in notes:
+                say(note)
+            yield outcomes
     except BrokenProcessPool:
         raise RunError(
             "A worker process was killed, most often for lack of memory. "
@@ -66,6 +69,7 @@ def _in_processes(
 def _start_worker(work: Callable[[Any], Any], items: Sequence[Any]) -> None:
     global _job
     _job = (work, items)
+    fall_silent()  # the parent says it all, so that it is in order and reaches provenance.json
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides what Ctrl-C means
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     threading.Thread(target=_exit_with_parent, daemon=True).start()
@@ -78,6 +82,7 @@ def _exit_with_parent() -> None:
     os._exit(1)
 
 
-def _work_on(batch: range) -> list[Any]:
+def _work_on(batch: range) -> tuple[list[Any], list[str]]:
     work, items = _job
-    return [work(items[index]) for index in batch]
+    with collected_notes() as notes:
+        return [work(items[index]) for index in batch], notes
