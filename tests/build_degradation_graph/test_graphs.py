@@ -198,6 +198,16 @@ def test_a_large_cascade_with_uneven_spectra_is_found_whole():
     assert found and (both["rate_per_h"] / both["rate_per_h_true"] - 1).abs().mean() < 0.1
 
 
+def test_leucine_may_stand_for_isoleucine_and_a_signal_under_both_counts_once():
+    study = simulated(decoys=0)
+    table = identified(study)
+    respelt = table.assign(peptide=table["peptide"].str.replace("I", "L"))
+    both = pd.concat([respelt, table[table["peptide"] == "YIHPFHL"]])
+    pd.testing.assert_frame_equal(
+        *(infer_degradation_graph([one], study.substrate).reactions for one in (table, both)), rtol=1e-3
+    )
+
+
 def test_files_of_one_name_are_still_two_replicates(tmp_path):
     study = simulated(decoys=0)
     for folder in "ab":

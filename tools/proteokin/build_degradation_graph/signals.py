@@ -15,6 +15,7 @@ from proteokin.formats.sequences import bare_sequence
 from proteokin.formats.tolerance import Tolerance
 from proteokin.models.arrays import Array, Indices
 from proteokin.runtime.errors import InputError, listing
+from proteokin.runtime.progress import say
 
 
 @dataclass(frozen=True)
@@ -139,16 +140,20 @@ def _by_sequence(
     sums = table.groupby(["peptide", "sample"])["intensity"].sum(min_count=1).unstack(fill_value=0.0)
     signal_of: dict[Fragment, int] = {}
     rows: list[Array] = []
-    set_aside = {}
+    set_aside, respelt = {}, []
     for name, values in zip(sums.index, sums.reindex(columns=samples.index, fill_value=0.0).to_numpy(), strict=True):
         places = _places(name, substrates)
+        if not places and (places := _places(name, substrates, alike="IL")):
+            respelt.append(name)
         if not places:
             is_part = any(bare_sequence(name) and bare_sequence(name) in one.residues for one in substrates)
             set_aside[name] = "its modifications are not the substrate's" if is_part else "no part of the substrate"
         elif (values > 0).sum() < settings.min_detections:
             set_aside[name] = "seen too seldom"
         elif places[0] in signal_of:  # another spelling of the same peptide
-            rows[signal_of[places[0]]] += np.nan_to_num(values)
+            earlier = rows[signal_of[places[0]]]
+            if not np.array_equal(earlier, values, equal_nan=True):  # or else one signal is listed under both
+                earlier += np.nan_to_num(values)
         else:
             signal_of |= dict.fromkeys(places, len(rows))
             rows.append(values.copy())
@@ -157,17 +162,21 @@ def _by_sequence(
         raise InputError(
             f"None of the peptides {listing(sums.index)} is a measured fragment of {looked_for}. Check --substrate."
         )
+    if respelt:
+        say(f"I and L have one mass, so these count as the substrate's own spelling: {listing(respelt)}.")
     return Signals(samples, np.array(rows), signal_of, set_aside)
 
 
-def _places(name: str, substrates: Sequence[Peptide]) -> list[Fragment]:
+def _places(name: str, substrates: Sequence[Peptide], alike: str = "") -> list[Fragment]:
+    """The residues in `alike` may stand for each other."""
     peptide = parse_peptide(name)
     if peptide is None:
         return []
+    pattern = "".join(f"[{alike}]" if letter in alike else letter for letter in peptide.residues)
     found = [
         Fragment(index, match.start(), match.start() + len(peptide.residues))
         for index, substrate in enumerate(substrates)
-        for match in re.finditer(f"(?={peptide.residues})", substrate.residues)
+        for match in re.finditer(f"(?={pattern})", substrate.residues)
     ]
     # A name without modifications stands for the substrate's own.
     plain = not any(peptide.modifications)

@@ -13,12 +13,15 @@ from proteokin.report.section import Column, Groups, Section, phrase, split
 
 _TOOL = "build-degradation-graph"
 _MOST_BRANCHES, _MOST_REACTIONS, _LONGEST_LETTERED = 7, 30, 60
+_LONGEST_SHOWN = 35  # residues
 
 
 def reactions(results: Results) -> Section | None:
     table, cleavage = (results.tables.get(f"{_TOOL}/{name}") for name in ("reactions", "cleavage"))
     if table is None:
         return None
+    if len(table) > _MOST_REACTIONS:
+        table = table.sort_values("turnover", ascending=False, kind="stable", ignore_index=True)
     substrates = [] if cleavage is None else list(cleavage.groupby("substrate"))
     overview = [_graph(table), *(_cuts(rows) for _, rows in substrates[:6])]
     course = _courses(results)
@@ -44,13 +47,22 @@ def reactions(results: Results) -> Section | None:
         Column("Share of the substrate", "turnover"),
         Column("Alternative", "alternative"),
     ]
-    return Section(_TOOL, "Cuts and their rates", "reaction", table, text, overview, table, columns, details)
+    shown = table.assign(**{name: table[name].map(_abridged) for name in ("substrate", "products", "alternative")})
+    return Section(_TOOL, "Cuts and their rates", "reaction", table, text, overview, shown, columns, details)
+
+
+def _abridged(names: str) -> str:
+    """A whole protein's sequence would crowd out the rates."""
+    return re.sub(
+        r"[A-Z]+", lambda match: match[0] if len(match[0]) <= _LONGEST_SHOWN else shortened(match[0], 13), names
+    )
 
 
 def peptides(results: Results) -> Section | None:
     table = results.tables.get(f"{_TOOL}/peptides")
     if table is None:
         return None
+    table = table.sort_values("r_squared", key=pd.isna, kind="stable", ignore_index=True)  # the fitted ones first
     columns = [Column("Peptide", "peptide"), Column("From", "start"), Column("To", "end"), Column("R²", "r_squared")]
     columns.append(Column("Isobaric with", "isobaric_with"))
     course, names = _courses(results), list(table["peptide"])
@@ -136,7 +148,7 @@ def _graph(table: pd.DataFrame) -> Figure:
     figure.add(
         "texts", [at.real for at, _ in labels], [at.imag for at, _ in labels], INK, texts=[text for _, text in labels]
     )
-    texts = [shortened(name, 40 if name in roots and len(roots) == 1 else int(92 / columns)) for name in x]
+    texts = [shortened(name, 40 if name in roots and len(roots) == 1 else int(80 / columns)) for name in x]
     return figure.add("boxes", list(x.values()), [-depth[name] for name in x], GREY, texts=texts)
 
 
