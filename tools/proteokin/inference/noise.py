@@ -34,8 +34,9 @@ def with_own_noise(fit: Fit) -> Fit:
 
 
 def is_short(fit: Fit) -> bool:
-    """With a fixed plateau and so few points in each observation, its amplitude cannot be told from its rate."""
-    return fit.model.plateau is not None and bool(np.bincount(fit.series.observation).max() <= 3)
+    """Tell whether several observations share a fixed plateau, each too short to tell its amplitude from its rate."""
+    sizes = np.bincount(fit.series.observation)
+    return fit.model.plateau is not None and len(sizes) > 1 and bool(sizes.max() <= 3)
 
 
 def own_scatter(fit: Fit, weights: Array) -> tuple[Array, Array, Array]:
