@@ -6,12 +6,14 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from proteokin import __version__
+from proteokin.cli import COMMANDS
 from tests.engines.processes import STATE, apt_install, call, service, succeeds
 from tests.places import ROOT
 
 FOLDER = STATE / "docker"
 HOST = f"unix://{FOLDER}/socket"
 BASE = "localhost/python-base:bookworm"
+TOOLS = [*(name for name in COMMANDS if name != "run"), "all"]
 
 
 def image_of(tool):

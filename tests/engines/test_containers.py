@@ -4,9 +4,7 @@ import time
 
 import pytest
 
-from benchmarks.figures import publish
-from proteokin.cli import COMMANDS
-from tests.engines.docker import image_of
+from tests.engines.docker import TOOLS, image_of
 from tests.engines.processes import call
 from tests.engines.studies import DATA, WORKFLOWS, assert_same_tables
 
@@ -21,7 +19,6 @@ JOBS = {
     "quantify-lcms": ("lcms", WORKFLOWS["lcms"][1:]),
     "build-degradation-graph": ("degradation", WORKFLOWS["degradation"][1:]),
 }
-TOOLS = [*(name for name in COMMANDS if name != "run"), "all"]
 
 
 @pytest.fixture
@@ -99,10 +96,3 @@ def test_images_are_labelled_and_not_root(docker):
         labels = image["Config"]["Labels"]
         assert f"{labels['software']}:{labels['org.opencontainers.image.version']}" == image_of(tool)
         assert image["Config"]["User"] == "1000:1000" and not image["Config"]["Entrypoint"]
-    publish(
-        "image-sizes",
-        [
-            {"image": image_of(tool), "size": f"{image['Size'] / 1e9:.2f} GB"}
-            for tool, image in zip(TOOLS, images, strict=True)
-        ],
-    )
