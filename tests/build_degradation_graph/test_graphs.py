@@ -13,6 +13,7 @@ from benchmarks.validate_degradation import beside_truth
 from proteokin import DegradationSettings, InputError, infer_degradation_graph
 from proteokin.build_degradation_graph.inputs import measurements
 from proteokin.build_degradation_graph.picking import centroids
+from proteokin.formats.masses import parse_peptide
 from proteokin.simulate.spectra import profile
 from tests.places import read_tsv
 
@@ -187,6 +188,17 @@ def test_a_large_digest_without_its_substrate_keeps_its_peptides_and_its_time_co
     assert 0.15 < total["total_rate_per_h_lower"] < 0.4 < total["total_rate_per_h_upper"] < 1
     assert list(reactions.loc[trimmed, "products"]) == [name[:-1] for name in trimmed]
     np.testing.assert_allclose(reactions.loc[trimmed, "rate_per_h"], 0.2, rtol=0.2)
+
+
+def test_a_large_digest_of_noisy_peaks_at_few_times_keeps_its_fragments():
+    random, times = np.random.default_rng(2), np.array([0, 1, 2, 4, 8.0])
+    protein = "".join(random.choice(list("ADEFGHKLMNPQRSTVWY"), 60))
+    mz = [parse_peptide(protein[start : start + 9]).mass + 1.007276 for start in range(2, 50, 3)]
+    mz += [parse_peptide(protein[start : start + 14]).mass + 1.007276 for start in range(3, 44, 2)]
+    peaks = pd.DataFrame([(time, own) for time in times[1:] for own in mz] + [(0, 5000)], columns=["time_h", "mz"])
+    peaks["intensity"] = (1.001 - np.exp(-0.4 * peaks["time_h"])) * random.lognormal(0, 0.3, len(peaks))
+    result = infer_degradation_graph([peaks], protein, settings=DegradationSettings(tolerance="2ppm", max_fits=20))
+    assert result.peptides.dropna(subset="r_squared")["mz"].round(3).nunique() >= 0.9 * len(set(np.round(mz, 3)))
 
 
 def test_a_large_cascade_with_uneven_spectra_is_found_whole():

@@ -2,6 +2,7 @@
 
 import gc
 import signal
+import sys
 from importlib import import_module
 from typing import Any
 
@@ -45,9 +46,11 @@ class _Tools(click.Group):
         if cmd_name not in COMMANDS:
             return None
         prepare_environment()
+        is_alone = "numpy" not in sys.modules  # and not called from within another program
         module, attribute = COMMANDS[cmd_name][0].split(":")
         command: click.Command = getattr(import_module(f"proteokin.{module}"), attribute)
-        gc.freeze()  # the libraries' objects live to the end, and scanning them again and again costs half a second
+        if is_alone:
+            gc.freeze()  # the libraries' objects live to the end, and scanning them again and again costs half a second
         return command
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:

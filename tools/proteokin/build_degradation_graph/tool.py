@@ -81,7 +81,9 @@ def infer_degradation_graph(
         observed,
         max(settings.response_sd, KNOWN_FACTOR_SD),
         _known_factors(response_factors, signals, substrates),
-        required=frozenset() if "mz" in table else _surely_made(signals, changing, candidates),
+        required=_surely_made(signals, changing, candidates)
+        if "mz" not in table or candidates.is_processive
+        else frozenset(),
     )
     confirmed = {signal for node, signal in signals.signal_of.items() if node.name(substrates) in identified}
     ranking = search(problem, changing, confirmed, settings)
@@ -123,11 +125,12 @@ def _changing(signals: Signals) -> set[int]:
 
 
 def _surely_made(signals: Signals, changing: set[int], candidates: Candidates) -> frozenset[int]:
-    """An identified peptide that appears after time 0 and stays is no chance match, however noisy its course."""
-    later = (signals.samples["time_h"] > 0).to_numpy()
-    stays = (signals.intensity[:, later] > 0).mean(axis=1) > 0.5
+    """Return the signals that rise and stay. With few times, no single one of them would pay for its reaction."""
+    times, values = signals.samples["time_h"].to_numpy(), np.nan_to_num(signals.intensity)
+    first, later = values[:, times == times.min()], values[:, times > times.min()]
+    lasting = ((later > 0).mean(axis=1) > 0.5) & (later.mean(axis=1) > 1.5 * first.mean(axis=1))
     reachable = changing & {signals.signal_of.get(node) for node in candidates.nodes}
-    return frozenset(signal for signal in reachable if stays[signal] and not later.all())
+    return frozenset(signal for signal in reachable if lasting[signal])
 
 
 def _known_factors(
