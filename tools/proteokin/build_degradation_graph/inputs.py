@@ -15,7 +15,7 @@ from proteokin.formats.columns import Columns
 from proteokin.formats.decoding import as_text, read_bytes
 from proteokin.formats.masses import PROTON
 from proteokin.formats.reading import read_table
-from proteokin.formats.samples import describe_runs
+from proteokin.formats.samples import describe_runs, refuse_repeated_runs
 from proteokin.formats.schemas import SYNONYMS
 from proteokin.formats.spectra import Spectrum, looks_like_profile, read_spectra, run_name, spectrum_format
 from proteokin.formats.times import find_time, hours
@@ -47,9 +47,7 @@ def measurements(
     names = [part["file"].iloc[0] for part in series]
     for number, (part, name) in enumerate(zip(series, names, strict=True) if len(series) > 1 else [], start=1):
         part["replicate"] = name if names.count(name) == 1 else f"{name} {number}"
-    single = [part["run"].iloc[0] for part in parts if len(part) and part["time_h"].isna().all()]
-    if twice := sorted({name for name in single if single.count(name) > 1}):
-        raise InputError(f"Several files hold a run named {listing(twice)}. Give each run once, under its own name.")
+    refuse_repeated_runs(part["run"].iloc[0] for part in parts if len(part) and part["time_h"].isna().all())
     table = pd.concat(parts, ignore_index=True)
     if samples is not None:
         runs = sorted(set(table["run"]))

@@ -1,6 +1,5 @@
 """`proteokin fit-multifluid`."""
 
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -8,11 +7,9 @@ import click
 
 from proteokin.fit_multifluid.settings import MultifluidSettings
 from proteokin.fit_multifluid.tool import fit_multifluid_turnover
-from proteokin.formats.reading import read_optional, read_table
-from proteokin.formats.shards import shard_record
 from proteokin.formats.writing import write_tables
+from proteokin.inference.commands import fitting_run
 from proteokin.runtime.options import INPUT_FILE, tool_options, verdicts_option
-from proteokin.runtime.output import output_folder
 from proteokin.runtime.resume import checkpoint_folder
 
 
@@ -32,8 +29,6 @@ def command(ria: Path, verdicts: Path | None, out: Path, **options: Any) -> None
 
 
 def execute(ria: Path, out: Path, settings: MultifluidSettings, verdicts: Path | None, checkpoints: Path) -> None:
-    record = asdict(settings)
-    with output_folder(out, "fit-multifluid", record, [ria, verdicts]) as folder:
-        record |= shard_record(table := read_table(ria))
-        result = fit_multifluid_turnover(table, settings, verdicts=read_optional(verdicts), checkpoints=checkpoints)
+    with fitting_run("fit-multifluid", out, settings, ria, verdicts=verdicts) as (folder, table, tables):
+        result = fit_multifluid_turnover(table, settings, **tables, checkpoints=checkpoints)
         write_tables(result, folder)

@@ -58,6 +58,7 @@ def check_expansion(path: Path) -> None:
 
 def check_archive(content: bytes, name: str) -> None:
     """Refuse a workbook that expands without end. One that is damaged is left to its reader."""
+    # zipfile answers a version of the format that it does not know with the last of these errors.
     with (
         suppress(zipfile.BadZipFile, OSError, ValueError, NotImplementedError),
         zipfile.ZipFile(io.BytesIO(content)) as archive,

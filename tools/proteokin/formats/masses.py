@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from proteokin.formats.sequences import split_modifications
+from proteokin.formats.spectra import quiet_openms
 from proteokin.runtime.errors import InputError
 
 PROTON, WATER, ISOTOPE_STEP = 1.007276467, 18.010564684, 1.003354838
@@ -128,6 +129,7 @@ def _named_shift(name: str) -> float | None:
     import pyopenms
 
     try:
-        return float(pyopenms.ModificationsDB().getModification(name).getDiffMonoMass())
+        with quiet_openms():  # it warns of a name that several residues share
+            return float(pyopenms.ModificationsDB().getModification(name).getDiffMonoMass())
     except RuntimeError:
         return None

@@ -1,7 +1,8 @@
 """Sample sheets, plain or SDRF-Proteomics: what each run is a sample of."""
 
 import re
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 import pandas as pd
@@ -32,6 +33,11 @@ def annotations(columns: Columns) -> pd.DataFrame:
 def run_stem(name: str) -> str:
     """Drop the folder and the ending of an instrument's file."""
     return _FILE_ENDING.sub("", re.split(r"[\\/]", name)[-1])
+
+
+def refuse_repeated_runs(names: Iterable[str]) -> None:
+    if twice := sorted(name for name, count in Counter(names).items() if count > 1):
+        raise InputError(f"Several files hold a run named {listing(twice)}. Give each run once, under its own name.")
 
 
 def describe_runs(sheet: pd.DataFrame, aliases: Sequence[Sequence[str]], source: str) -> pd.DataFrame:

@@ -1,4 +1,4 @@
-"""The files that the commands of fit-individual and fit-population read, and what they record about them."""
+"""The files that the commands which take shards read, and what they record about them."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -15,10 +15,12 @@ from proteokin.runtime.settings import Settings
 
 @contextmanager
 def fitting_run(
-    tool: str, out: Path, settings: Settings, ria: Path, **further: Path | None
+    tool: str, out: Path, settings: Settings, source: Path, **further: Path | None
 ) -> Iterator[tuple[Path, pd.DataFrame, dict[str, pd.DataFrame | None]]]:
-    """Yield the folder to write to, the RIA table, and the further tables under their names."""
-    record = asdict(settings) | {"precursor": further["precursor"] is not None}
-    with output_folder(out, tool, record, [ria, *further.values()]) as folder:
-        record |= shard_record(table := read_table(ria))
+    """Yield the folder to write to, the main table, and the further tables under their names."""
+    record = asdict(settings)
+    if "precursor" in further:
+        record["precursor"] = further["precursor"] is not None
+    with output_folder(out, tool, record, [source, *further.values()]) as folder:
+        record |= shard_record(table := read_table(source))
         yield folder, table, {name: read_optional(path) for name, path in further.items()}

@@ -9,7 +9,6 @@ from proteokin.formats.columns import Columns
 from proteokin.formats.masses import PROTON, parse_peptide
 from proteokin.formats.numbers import MISSING
 from proteokin.formats.schemas import SYNONYMS
-from proteokin.formats.spectra import quiet_openms
 from proteokin.formats.transitions import HEAVY, LIGHT, standard_label
 from proteokin.models.arrays import Array
 from proteokin.quantify_lcms.traces import Trace, Transitions
@@ -94,8 +93,7 @@ def _transitions(precursor: Precursor, traces: _Recorded) -> Transitions | str:
 def _is_before_monoisotopic(mz: float, sequence: str, charge: str) -> bool:
     """The M-1 trace is recorded to show interference, and holds no peptide."""
     try:
-        with quiet_openms():
-            peptide = parse_peptide(sequence)
+        peptide = parse_peptide(sequence)
     except InputError:
         return False
     return peptide is not None and charge.isdigit() and abs((mz - PROTON) * int(charge) - peptide.mass + 1) < 0.2

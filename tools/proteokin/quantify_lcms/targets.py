@@ -10,7 +10,6 @@ from proteokin.formats.columns import Columns
 from proteokin.formats.labels import apply_label
 from proteokin.formats.masses import ISOTOPE_STEP, PROTON, WATER, isotope_pattern, parse_peptide
 from proteokin.formats.schemas import SYNONYMS
-from proteokin.formats.spectra import quiet_openms
 from proteokin.formats.tolerance import Tolerance
 from proteokin.models.arrays import Array
 from proteokin.quantify_lcms.settings import LcmsSettings
@@ -83,8 +82,7 @@ def parse_targets(table: pd.DataFrame) -> list[Target]:
 def ions_of(target: Target, settings: LcmsSettings) -> Ions | str:
     """Return the target's ions, or the reason why it has no heavy form."""
     charge, is_tracer = int(target.charge), settings.heavy == "tracer"
-    with quiet_openms():
-        peptide = parse_peptide(target.peptide)
+    peptide = parse_peptide(target.peptide)
     if peptide is None and np.isnan(target.mz):
         raise InputError(
             f"The target {target.peptide!r} is no peptide sequence. Correct it, or give its m/z in a column 'mz'."

@@ -1,6 +1,5 @@
 """`quantify-lcms` as a function."""
 
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -12,7 +11,7 @@ import pandas as pd
 from scipy.special import stdtrit
 
 from proteokin.formats.reading import read_table
-from proteokin.formats.samples import SAMPLE_COLUMNS, describe_runs
+from proteokin.formats.samples import SAMPLE_COLUMNS, describe_runs, refuse_repeated_runs
 from proteokin.formats.schemas import with_intervals
 from proteokin.formats.sequences import shared_between_proteins
 from proteokin.formats.spectra import run_name, spectrum_format
@@ -78,8 +77,7 @@ def quantify_peptides(
     ]
     exports = [exported_traces(table) for table in tables]
     names = [*map(run_name, spectra), *(run for export in exports for run in sorted({key[0] for key in export}))]
-    if twice := [name for name, count in Counter(names).items() if count > 1]:
-        raise InputError(f"Several files hold a run named {listing(twice)}. Give each run once, under its own name.")
+    refuse_repeated_runs(names)
     if spectra and wanted is None:
         raise InputError(
             f"{spectra[0].name} does not say what to look for. Give --targets, with protein, peptide and charge."

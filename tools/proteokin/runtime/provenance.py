@@ -65,7 +65,7 @@ def describe_inputs(paths: Sequence[Path]) -> Future[list[dict[str, Any]]]:
 def _checksum(path: Path) -> str | None:
     if not path.is_file():  # a pipe cannot be read twice
         return None
-    digest, block = hashlib.sha256(), memoryview(bytearray(_BLOCK_BYTES))
+    digest, block = hashlib.sha256(), memoryview(bytearray(min(path.stat().st_size + 1, _BLOCK_BYTES)))
     with path.open("rb", buffering=0) as stream:
         while size := stream.readinto(block):
             digest.update(block[:size])

@@ -1,16 +1,13 @@
 """`proteokin summarize-srm`."""
 
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 import click
 
-from proteokin.formats.reading import read_table
-from proteokin.formats.shards import shard_record
 from proteokin.formats.writing import write_tables
+from proteokin.inference.commands import fitting_run
 from proteokin.runtime.options import INPUT_FILE, tool_options
-from proteokin.runtime.output import output_folder
 from proteokin.summarize_srm.settings import SrmSettings
 from proteokin.summarize_srm.tool import summarize_transitions
 
@@ -28,7 +25,5 @@ def command(transitions: Path, out: Path, **options: Any) -> None:
 
 
 def execute(transitions: Path, out: Path, settings: SrmSettings) -> None:
-    record = asdict(settings)
-    with output_folder(out, "summarize-srm", record, [transitions]) as folder:
-        record |= shard_record(table := read_table(transitions))
+    with fitting_run("summarize-srm", out, settings, transitions) as (folder, table, _):
         write_tables(summarize_transitions(table, settings), folder)
