@@ -185,6 +185,7 @@ def test_a_large_digest_without_its_substrate_keeps_its_peptides_and_its_time_co
     reactions = result.reactions.set_index("substrate")
     assert set(courses) <= set(result.peptides.query("in_graph")["peptide"])
     total = reactions.loc[protein].iloc[0]
+    assert total["total_rate_per_h"] == pytest.approx(0.4, rel=0.2)
     assert 0.15 < total["total_rate_per_h_lower"] < 0.4 < total["total_rate_per_h_upper"] < 1
     assert list(reactions.loc[trimmed, "products"]) == [name[:-1] for name in trimmed]
     np.testing.assert_allclose(reactions.loc[trimmed, "rate_per_h"], 0.2, rtol=0.2)

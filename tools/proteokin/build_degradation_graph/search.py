@@ -1,7 +1,7 @@
 """Look for the best graph, going on from the best few found so far (Aiche et al. 2012)."""
 
 from collections.abc import Collection
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -32,20 +32,21 @@ class Ranking:
 
 
 def search(
-    problem: Problem, changing: Collection[int], identified: Collection[int], settings: DegradationSettings
+    problem: Problem,
+    changing: Collection[int],
+    identified: Collection[int],
+    required: frozenset[int],
+    settings: DegradationSettings,
 ) -> Ranking:
+    """A large graph must explain the `required` signals."""
     candidates = problem.candidates
     if settings.search == "prune":
         cuts = candidates.tidied(index for index, one in enumerate(candidates.reactions) if one.pieces)
         first = with_own_noise(fit_graph(problem, cuts, first_values(problem, cuts)), settings)
         return _climb([first], identified, settings, settings.keep)
-    starts = (
-        thinned_starts(replace(problem, required=frozenset()), changing, settings)
-        if len(candidates.reactions) <= _MOST_TO_FIT_AT_ONCE
-        else []
-    )
+    starts = thinned_starts(problem, changing, settings) if len(candidates.reactions) <= _MOST_TO_FIT_AT_ONCE else []
     if not starts or len(starts[0].values) > USUAL_SIZE:
-        starts = [mended_piecemeal(large_start(problem, starts, identified), identified, settings)]
+        starts = [mended_piecemeal(large_start(problem, starts, identified, required), identified, settings)]
     best = _climb(starts, identified, settings, keep=1).fits[0]
     # The noise was estimated on a graph that was still wrong, and it sets what a reaction must explain.
     return _climb([with_own_noise(best, settings)], identified, settings, settings.keep)

@@ -48,12 +48,13 @@ def thinned_starts(problem: Problem, changing: Collection[int], settings: Degrad
     ]
 
 
-def large_start(problem: Problem, thinned: list[GraphFit], identified: Collection[int]) -> GraphFit:
+def large_start(
+    problem: Problem, thinned: list[GraphFit], identified: Collection[int], required: frozenset[int]
+) -> GraphFit:
     """Return the graph of the shortest path to each fragment, or a thinned one if that is better."""
     candidates = problem.candidates
     tree = candidates.tidied(_main_sources(candidates, range(len(candidates.reactions))).values())
-    if thinned:
-        problem = replace(thinned[0].model.problem, required=problem.required)
+    problem = replace(thinned[0].model.problem if thinned else problem, required=required)
     fit = fit_graph(problem, tree, first_values(problem, tree))
     return min(
         [fit, *(fit_graph(problem, one.graph, one.named) for one in thinned)],

@@ -81,12 +81,12 @@ def infer_degradation_graph(
         observed,
         max(settings.response_sd, KNOWN_FACTOR_SD),
         _known_factors(response_factors, signals, substrates),
-        required=_surely_made(signals, changing, candidates)
-        if "mz" not in table or candidates.is_processive
-        else frozenset(),
+    )
+    required = (
+        _surely_made(signals, changing, candidates) if "mz" not in table or candidates.is_processive else frozenset()
     )
     confirmed = {signal for node, signal in signals.signal_of.items() if node.name(substrates) in identified}
-    ranking = search(problem, changing, confirmed, settings)
+    ranking = search(problem, changing, confirmed, required, settings)
     best = ranking.fits[0]
     if ranking.is_bounded:
         say("The graph is too large to search in full, so the search was bounded: a better graph may exist.")
