@@ -81,7 +81,8 @@ def read_spectra(path: Path, take_spectrum: Callable[[Spectrum], None]) -> list[
     reader = pyopenms.MzMLFile() if kind == "mzML" else pyopenms.MzXMLFile()
     options = reader.getOptions()
     options.setMSLevels([1])
-    options.setMaxDataPoolSize(4)  # spectra decoded at once: so few stay in the processor's cache
+    options.setMaxDataPoolSize(1)  # spectra decoded at once: one stays in the processor's cache
+    options.setSortSpectraByMZ(False)  # the consumer sees to it, for mzXML too
     reader.setOptions(options)
     try:
         with quiet_openms(), _ascii_name(path) as name:

@@ -1,6 +1,7 @@
 """Gather each item's results into tables whose rows are in order of name."""
 
 from collections.abc import Mapping, Sequence
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -30,14 +31,16 @@ def stacked(blocks: Mapping[Name, NDArray[np.float64]], keys: Sequence[str], col
 
 def add_rows(tables: Tables, name: str, **columns: Any) -> None:
     """Append rows to one of an item's tables. Single values are repeated, and absent columns are missing."""
-    length = max((len(values) for values in columns.values() if np.ndim(values)), default=1)
+    plain = {column: np.asarray(values).tolist() for column, values in columns.items()}
+    length = max((len(values) for values in plain.values() if isinstance(values, list)), default=1)
     table = tables.setdefault(name, {})
     before = len(next(iter(table.values()), []))
-    for column, values in columns.items():
-        plain = np.asarray(values).tolist()
-        table.setdefault(column, [None] * before).extend(plain if np.ndim(values) else [plain] * length)
+    for column, values in plain.items():
+        if column not in table:
+            table[column] = [None] * before
+        table[column] += values if isinstance(values, list) else [values] * length
     for values in table.values():
-        values.extend([None] * (before + length - len(values)))
+        values += [None] * (before + length - len(values))
 
 
 def with_interval(name: str, three: Sequence[Any] | NDArray[np.float64]) -> dict[str, Any]:
@@ -51,7 +54,9 @@ def gathered(outcomes: Sequence[Tables], name: str, columns: Sequence[str], orde
     blanks = [[None] * len(next(iter(part.values()))) for part in parts]
     table = pd.DataFrame(
         {
-            column: [value for part, blank in zip(parts, blanks, strict=True) for value in part.get(column, blank)]
+            column: list(
+                chain.from_iterable(part.get(column, blank) for part, blank in zip(parts, blanks, strict=True))
+            )
             for column in columns
         }
     )

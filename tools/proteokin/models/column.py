@@ -14,22 +14,23 @@ from proteokin.models.arrays import Array
 _COURANT = 0.9  # the share of the largest stable time step that is used
 
 
-def exact_response(time: Array, retention: float, plates: float, tail: float) -> Array:
-    """Return the convection-diffusion equation's solution, an inverse Gaussian, convolved with the tail."""
+def exact_response(time: Array, retention: Array | float, plates: Array | float, tail: Array | float) -> Array:
+    """Return the convection-diffusion equation's solution, an inverse Gaussian, convolved with the tail.
+
+    The arguments broadcast. The tails are all 0 or all above it.
+    """
     t = np.maximum(time, 1e-12 * retention)
-    a, v = np.sqrt(plates * retention), np.sqrt(plates / retention)
-    decay = np.exp(-((a - v * t) ** 2) / (2 * t))
-    if tail == 0:
+    a, v, root = (plates * retention) ** 0.5, (plates / retention) ** 0.5, np.sqrt(2 * t)
+    decay = np.exp(-(((a - v * t) / root) ** 2))
+    if not np.count_nonzero(tail):
         return np.asarray(a / np.sqrt(2 * np.pi * t**3) * decay)
-    root, squared = np.sqrt(2 * t), v * v - 2 / tail
-    if squared < 0:
-        return np.asarray(decay * erfcx((a + 1j * np.sqrt(-squared) * t) / root).real / tail)
-    w = np.sqrt(squared)
-    early = (a - w * t) / root
+    squared = v * v - 2 / tail
+    w = np.sqrt(squared + 0j if np.count_nonzero(squared < 0) else squared)  # imaginary for a very short tail
+    early, late = (a - w * t) / root, (a + w * t) / root
     # After the apex erfcx would overflow, so its reflection is used, whose large part is the tail itself.
-    reflected = np.where(early < 0, 2 * np.exp(np.minimum((2 * a / (v + w) - t) / tail, 0)), 0.0)
-    both = np.where(early < 0, -1, 1) * erfcx(np.abs(early)) + erfcx((a + w * t) / root)
-    return np.asarray((decay * both + reflected) / (2 * tail))
+    sign = np.copysign(1.0, early.real)
+    reflected = (1 - sign) * np.exp(np.minimum((2 * a / (v + w.real) - t) / tail, 0))
+    return np.asarray((decay * (sign * erfcx(sign * early) + erfcx(late)).real + reflected) / (2 * tail))
 
 
 @dataclass(frozen=True)

@@ -1,62 +1,27 @@
 """From mzML or mzXML to each target's chromatograms, in one pass over the file."""
 
 from collections.abc import Sequence
-from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 
-from proteokin.formats.spectra import Spectrum, is_gap, read_spectra
+from proteokin.formats.spectra import Spectrum, read_spectra
 from proteokin.formats.tolerance import Tolerance
-from proteokin.models.arrays import Array, Indices, Mask
+from proteokin.models.arrays import Array, Indices, Mask, median
 from proteokin.quantify_lcms.pairing import srm_pairs
 from proteokin.quantify_lcms.settings import LcmsSettings
 from proteokin.quantify_lcms.targets import Ions
 from proteokin.quantify_lcms.traces import FEWEST_POINTS, Isotopes, Transitions, flat_top
+from proteokin.quantify_lcms.windows import WindowSums
 from proteokin.runtime.errors import InputError
 from proteokin.runtime.progress import say
 
 _FEWEST_AT_THE_CEILING = 3
-# Beyond three retention windows, this many minutes more are kept: a broad peak's flanks, and its baseline.
-_MARGIN_MIN = 4.0
+_MARGIN_MIN = 5.0  # kept beyond the retention window: a broad peak's flanks, and its baseline
 _LEAST_IN_RANGE = 0.3  # of an envelope
-
-
-class _Minute:
-    """The intensities in some m/z windows, over the spectra of one minute."""
-
-    def __init__(self, edges: Array, windows: Indices) -> None:
-        self.windows, self._order = windows, np.argsort(edges[0, windows])  # searching is faster for sorted values
-        self._edges = edges[:, windows[self._order]].T.ravel()  # each window's start and end in turn
-        self.scans: list[int] = []
-        self._rows: list[np.ndarray] = []
-
-    def add(self, scan: int, spectrum: Spectrum) -> None:
-        mz, intensity = spectrum.mz, spectrum.intensity
-        if spectrum.is_profile and len(mz):  # the area, so that it does not matter where the samples fall in a window
-            steps = np.diff(mz) * ~is_gap(mz)
-            areas = np.concatenate([[0], np.cumsum(steps * (intensity[1:] + intensity[:-1]) / 2)])
-            row = np.diff(np.interp(self._edges, mz, areas))[::2]
-        else:
-            places = mz.searchsorted(self._edges)
-            row = np.add.reduceat(np.append(intensity, 0), places)[::2] * (places[::2] < places[1::2])
-        if spectrum.ranges:
-            inside = np.any(
-                [(low <= self._edges[1::2]) & (self._edges[::2] <= high) for low, high in spectrum.ranges], axis=0
-            )
-            row[~inside & (row == 0)] = np.nan
-        self.scans.append(scan)
-        self._rows.append(row.astype(np.float32))
-
-    @cached_property
-    def _intensity(self) -> np.ndarray:
-        rows, self._rows = self._rows, []
-        return np.array(rows).T[np.argsort(self._order)]
-
-    def of(self, windows: slice) -> np.ndarray:
-        """Return [scan, window]."""
-        first = np.searchsorted(self.windows, windows.start)
-        return self._intensity[first : first + windows.stop - windows.start].T
+_SCAN = np.dtype(
+    [("time_min", float), ("faims_volts", float), ("is_profile", bool), ("is_negative", bool), ("is_drift_bin", bool)]
+)
 
 
 class Extraction:
@@ -69,23 +34,19 @@ class Extraction:
         mz = np.concatenate(centres)
         half = Tolerance.parse(settings.tolerance).at(mz)
         self._edges = np.array([mz - half, mz + half])
-        self._times: list[float] = []
-        self._voltages: list[float] = []
-        self._is_profile: list[bool] = []
-        self._is_negative: list[bool] = []
-        self._has_drift_bins = False
-        self._minutes: dict[int, _Minute] = {}
+        self._read: list[tuple[float, float, bool, bool, bool]] = []
+        self._minutes: dict[int, WindowSums] = {}
         self._ceiling = 0.0
         self._at_ceiling: dict[int, Array] = {}
         self._chromatograms = read_spectra(path, self._take)
-        self._time_min, self._voltage = np.array(self._times), np.array(self._voltages)
+        self._scans = np.array(self._read, dtype=_SCAN)
         self._usable = self._of_one_kind(path.name)
         if not self._chromatograms:
             self._check_elution(path.name)
 
     def _of_one_kind(self, name: str) -> Mask:
         """Mark the scans that can share a trace: profile areas and centroid sums have different units."""
-        negative, profile = np.array(self._is_negative, dtype=bool), np.array(self._is_profile, dtype=bool)
+        negative, profile = self._scans["is_negative"], self._scans["is_profile"]
         usable = ~negative | negative.all()
         usable &= profile == (2 * profile[usable].sum() > usable.sum())
         if not usable.all():
@@ -93,28 +54,26 @@ class Extraction:
         return np.asarray(usable)
 
     def _check_elution(self, name: str) -> None:
-        if len(self._times) < FEWEST_POINTS:
+        if len(self._scans) < FEWEST_POINTS:
             raise InputError(
-                f"{name} has {len(self._times)} MS1 spectra and no SRM chromatograms, so there is no "
+                f"{name} has {len(self._scans)} MS1 spectra and no SRM chromatograms, so there is no "
                 "elution to follow. An LC-MS run is needed; for SRM, convert the file without --srmAsSpectra."
             )
-        if len(set(self._times)) < FEWEST_POINTS:
+        if len(np.unique(self._scans["time_min"])) < FEWEST_POINTS:
             raise InputError(f"The spectra in {name} lack their scan times. Convert the file again.")
 
     def _is_followed(self, minute: int | Indices, expected_min: float | Array) -> Mask:
         """A target without an expected time is followed throughout."""
-        return np.asarray(~(np.abs(minute + 0.5 - expected_min) > 3 * self._settings.retention_window + _MARGIN_MIN))
+        return np.asarray(~(np.abs(minute + 0.5 - expected_min) > self._settings.retention_window + _MARGIN_MIN))
 
     def _take(self, spectrum: Spectrum) -> None:
-        scan, minute = len(self._times), int(spectrum.time_min)
-        self._times.append(spectrum.time_min)
-        self._voltages.append(spectrum.faims_volts)
-        self._is_profile.append(spectrum.is_profile)
-        self._is_negative.append(spectrum.is_negative)
-        self._has_drift_bins |= spectrum.is_drift_bin
+        minute, scan = int(spectrum.time_min), len(self._read)
+        self._read.append(
+            (spectrum.time_min, spectrum.faims_volts, spectrum.is_profile, spectrum.is_negative, spectrum.is_drift_bin)
+        )
         if minute not in self._minutes:
             followed = self._is_followed(minute, self._expected_min).repeat(np.diff(self._starts))
-            self._minutes[minute] = _Minute(self._edges, np.flatnonzero(followed))
+            self._minutes[minute] = WindowSums(self._edges, followed)
         self._minutes[minute].add(scan, spectrum)
         if len(spectrum.mz) and (highest := spectrum.intensity.max()) >= self._ceiling:
             if highest > self._ceiling:
@@ -128,7 +87,7 @@ class Extraction:
             return ions
         if pairs := srm_pairs(self._chromatograms, ions, expected_min, self._settings):
             return Transitions.on_one_grid(pairs)
-        if len(self._times) < FEWEST_POINTS:
+        if len(self._scans) < FEWEST_POINTS:
             return f"no SRM chromatograms pair up at its precursors (m/z {ions.mz[0]:.2f} and {ions.mz[1]:.2f})"
         numbers, windows = np.array(list(self._minutes)), slice(*self._starts[index : index + 2])
         minutes = [self._minutes[number] for number in numbers[self._is_followed(numbers, expected_min)]]
@@ -137,7 +96,7 @@ class Extraction:
         scans = np.concatenate([minute.scans for minute in minutes])
         values = np.concatenate([minute.of(windows) for minute in minutes], dtype=float)
         # With FAIMS, an ion passes best at one of the voltages.
-        voltage = self._voltage[scans]
+        voltage = self._scans["faims_volts"][scans]
         chosen = self._usable[scans]
         if np.ptp(voltage):
             chosen &= voltage == max(np.unique(voltage), key=lambda volts: np.nansum(values[voltage == volts]))
@@ -146,13 +105,14 @@ class Extraction:
         in_range = ~np.isnan(values).all(axis=0)
         if (lacking := in_range @ ions.patterns < _LEAST_IN_RANGE * ions.patterns.sum(axis=0)).any():
             return f"m/z {ions.mz[lacking][0]:.2f} is outside the range that was scanned"
-        times, first, intensity = _at_common_times(self._time_min[scans], values[:, in_range], self._has_drift_bins)
+        are_parts = self._scans["is_drift_bin"][scans].any()
+        times, first, intensity = _at_common_times(self._scans["time_min"][scans], values[:, in_range], are_parts)
         return Isotopes(times, intensity, ions.patterns[in_range], self._saturated(windows, intensity, scans[first]))
 
     def _saturated(self, windows: slice, intensity: Array, scans: Indices) -> Mask:
         saturated, (low, high) = flat_top(intensity[intensity.max(axis=1).argmax()]), self._edges[:, windows, None]
         # A value that is the highest in nearly every spectrum is a constant background, not a ceiling.
-        if len(self._at_ceiling) >= _FEWEST_AT_THE_CEILING and intensity.max() > 10 * np.median(intensity):
+        if len(self._at_ceiling) >= _FEWEST_AT_THE_CEILING and intensity.max() > 10 * median(intensity.ravel()):
             for place in np.flatnonzero(np.isin(scans, list(self._at_ceiling))):
                 mz = self._at_ceiling[scans[place]]
                 saturated[place] |= ((low <= mz) & (mz <= high)).any()
@@ -164,10 +124,10 @@ def _at_common_times(times: Array, values: Array, are_parts: bool) -> tuple[Arra
 
     Scans at one time are added if they are parts of one, as drift bins are. Also returns a scan for each time.
     """
-    times, first, place = np.unique(times, return_index=True, return_inverse=True)
     seen = ~np.isnan(values)
-    if len(times) == len(values) and seen.all():
-        return times, first, values[first].T
+    if (times[1:] > times[:-1]).all() and seen.all():
+        return times, np.arange(len(times)), values.T
+    times, first, place = np.unique(times, return_index=True, return_inverse=True)
     sums, counts = np.zeros((2, len(times), values.shape[1]))
     np.add.at(sums, place, np.nan_to_num(values))
     np.add.at(counts, place, seen)

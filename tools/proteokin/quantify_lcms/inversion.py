@@ -9,15 +9,15 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import stdtrit
 
-from proteokin.models.arrays import Array, Mask
-from proteokin.quantify_lcms.areas import fit_pair, lag_of
+from proteokin.models.arrays import Array, Mask, median
+from proteokin.quantify_lcms.agreement import combined, standing_apart
+from proteokin.quantify_lcms.areas import PairFit, fit_pair, lag_of
+from proteokin.quantify_lcms.isotopes import clean_isotopes
+from proteokin.quantify_lcms.peak import Peak, locate
 from proteokin.quantify_lcms.settings import LcmsSettings
-from proteokin.quantify_lcms.shape import Peak, Shape, fit_shape, locate
+from proteokin.quantify_lcms.shape import Shape, fit_shape
 from proteokin.quantify_lcms.traces import Isotopes, Transitions, during
 from proteokin.runtime.status import Unfit
-
-_INTERFERENCE_SHARE, _INTERFERENCE_Z = 0.2, 4.0
-_LEAST_PATTERN_MATCH = 0.8  # cosine
 
 
 @dataclass(frozen=True)
@@ -54,7 +54,7 @@ def quantify(
     time, used = traces.time_min, ~traces.saturated
     own = traces.intensity[:, standard]
     # Weighted by their height at the apex, so that a weak transition's own neighbours count little.
-    heights = np.maximum(own[:, np.abs(time - peak.apex) <= peak.width].mean(axis=1) - np.median(own, axis=1), 0)
+    heights = np.maximum(own[:, np.abs(time - peak.apex) <= peak.width].mean(axis=1) - median(own), 0)
     if not heights.any():
         raise Unfit("no peak of the standard was found")
     shape, neighbours = fit_shape(time, heights @ own, used, peak, settings)
@@ -63,43 +63,17 @@ def quantify(
     lags[1 - standard] = lag_of(time[used], heights @ traces.intensity[:, 1 - standard, used], shape, neighbours, peak)
     fits = [fit_pair(time, pair, used, shape, neighbours, peak, lags, standard) for pair in traces.intensity]
     areas, fitted = np.array([fit.areas for fit in fits]), np.array([fit.fitted for fit in fits])
-    residuals = (traces.intensity - fitted) * used
-    noise = (
-        np.sqrt((residuals**2).sum(axis=2) / [[fit.spare] for fit in fits])
-        + 1e-9 * np.abs(areas).max() * response.max()
-    )
+    noise = np.array([fit.noise for fit in fits]) + 1e-9 * np.abs(areas).max() * response.max()
     z = areas / (noise * [[np.linalg.norm(fit.estimator)] for fit in fits])
     signal = traces.intensity - np.array([fit.background for fit in fits])
     _check_standard(z[:, standard], heights @ signal[:, standard], response, settings)
 
-    sound = z[:, standard] > min(3.0, z[:, standard].max() / 2)
-    amounts = np.where(sound, areas[:, standard], np.nan)
-    ratios = areas[:, 1 - standard] / amounts
-    errors = (
-        np.array(
-            [
-                fit.area_error(left[1 - standard] - ratio * left[standard])
-                for fit, left, ratio in zip(fits, residuals, ratios, strict=True)
-            ]
-        )
-        / amounts
-    )
-    interfered = np.zeros(len(fits), dtype=bool)
-    interfered[sound] = _interfered(ratios[sound], errors[sound]) & ~np.isin(traces.fragments, trusted)[sound]
-    kept = (z[:, standard] > 0) & ~interfered
-    # The ratio of the sums: weights that changed with the analyte's level would bend a calibration curve.
-    ratio = float(areas[kept, 1 - standard].sum() / areas[kept, standard].sum())
-    _, se, degrees = combined(
-        # A trusted fragment's known excess is no disagreement.
-        np.where(np.isin(traces.fragments, trusted), np.nanmedian(ratios), ratios)[kept & sound],
-        errors[kept & sound],
-        sum(fit.spare for fit in fits),
-        amounts[kept & sound],
-    )
+    is_trusted = np.array([name in trusted for name in traces.fragments])
+    ratio, se, degrees, interfered, kept = _pooled(fits, z[:, standard], standard, is_trusted)
 
     inside = response >= 0.01 * response.max()
     summed = signal[kept].sum(axis=0)[:, inside]
-    core, misfit = (heights @ values[:, standard, inside & used] for values in (signal, residuals))
+    core, misfit = (heights @ values[:, standard, inside & used] for values in (signal, traces.intensity - fitted))
     r_squared = float(1 - misfit @ misfit / max(core @ core, 1e-300))
     left_out = ", ".join(np.array(traces.fragments)[interfered])
     remedy = "give retention_time_min" if np.isnan(expected_min) else "narrow --retention-window"
@@ -146,19 +120,25 @@ def proportional_fragments(quantities: Sequence[Quantity], standard: int) -> lis
     return [name for name, (x, y) in lines.items() if np.ptp(x) > np.log(3) and abs(np.polyfit(x, y, 1)[0] - 1) < 0.25]
 
 
-def combined(values: Array, errors: Array, degrees: float, weights: Array | None = None) -> tuple[float, float, float]:
-    """Return the weighted mean, its standard error and degrees of freedom. Disagreement widens the error."""
-    errors = np.maximum(errors, 1e-9 * np.abs(values).max() + 1e-150)
-    weights = errors**-2 if weights is None else weights.copy()
-    weights /= weights.sum()
-    mean, se = float(weights @ values), float(np.sqrt(weights**2 @ errors**2))
-    count = len(values)
-    if count > 1 and (excess := np.sum(((values - mean) / errors) ** 2) / (count - 1)) > 1 + 2 * np.sqrt(
-        2 / (count - 1)
-    ):
-        scatter = np.sqrt(weights @ (values - mean) ** 2 / (count - 1))
-        return mean, float(max(se * np.sqrt(excess), scatter)), max(count - 1, 3)
-    return mean, se, degrees
+def _pooled(fits: list[PairFit], z: Array, standard: int, trusted: Mask) -> tuple[float, float, float, Mask, Mask]:
+    """Return the ratio, its standard error and degrees of freedom, and the interfered and the kept transitions."""
+    analyte, of_standard = np.transpose([fit.areas[[1 - standard, standard]] for fit in fits])
+    sound, amounts = z > min(3.0, z.max() / 2), np.maximum(of_standard, 1e-6 * of_standard.max())
+    ratios = analyte / amounts
+    usual = float(median(ratios[sound]))
+    errors, spare = np.transpose([fit.area_error(usual, standard) for fit in fits])
+    interfered = np.zeros(len(fits), dtype=bool)
+    if len(fits) > 2:
+        # At the usual ratio an interference widens its own error. At its own ratio, a faint standard's noise does.
+        own = [fit.area_error(ratio, standard)[0] for fit, ratio in zip(fits, ratios, strict=True)]
+        interfered = standing_apart(ratios, np.minimum(errors, own) / amounts, sound) & ~trusted
+    kept = ((z > 0) | trusted) & ~interfered
+    # A trusted fragment's known excess is no disagreement.
+    _, se, degrees = combined(
+        *(one[kept] for one in (np.where(trusted, usual, ratios), errors / amounts, spare, amounts))
+    )
+    # The ratio of the sums: weights that changed with the analyte's level would bend a calibration curve.
+    return float(analyte[kept].sum() / of_standard[kept].sum()), se, degrees, interfered, kept
 
 
 def _around_the_peak(
@@ -171,40 +151,8 @@ def _around_the_peak(
     own = shares >= 0.1 * shares.max()
     peak = locate(found.time_min, found.intensity[own] / shares[own, None], expected_min, settings)
     found = during(found, peak.window)
-    windows = _clean_isotopes(found, peak, own)
+    windows = clean_isotopes(found, peak, own)
     return peak, found.unmixed(windows), [] if windows.all() else ["an interfered isotope was left out"]
-
-
-def _clean_isotopes(found: Isotopes, peak: Peak, of_standard: Mask) -> Mask:
-    """Leave out one isotope that holds far more than the two envelopes explain. Raise Unfit if they do not match."""
-    near = (np.abs(found.time_min - peak.apex) <= 0.6 * peak.width) & ~found.saturated
-    windows = np.ones(len(found.patterns), dtype=bool)
-    if not near.any():
-        return windows
-    above = found.intensity - np.median(found.intensity, axis=1, keepdims=True)
-    seen, noise = above[:, near].mean(axis=1), np.median(np.abs(np.diff(found.intensity))) / np.sqrt(near.sum())
-
-    def expected(chosen: Mask) -> Array:
-        return np.asarray(found.patterns @ np.linalg.lstsq(found.patterns[chosen], seen[chosen])[0])
-
-    whole = np.sum((seen - expected(windows)) ** 2)
-    if len(windows) >= 5 and whole > (_INTERFERENCE_Z * noise) ** 2:
-        without = ~np.eye(len(windows), dtype=bool)
-        predictions = np.array([expected(chosen) for chosen in without])
-        left = ((seen - predictions) ** 2 * without).sum(axis=1)
-        excess = seen - np.diag(predictions)
-        worst = int(np.argmin(np.where(excess > 0, left, np.inf)))
-        if left[worst] < 0.2 * whole and excess[worst] > max(
-            0.5 * predictions[worst, worst], 0.05 * seen.max(), 5 * noise
-        ):
-            windows = without[worst]
-    actual, pattern = seen[windows & of_standard], expected(windows)[windows & of_standard]
-    # A lone peak in the first window would pass the cosine alone.
-    if actual @ pattern < _LEAST_PATTERN_MATCH * np.linalg.norm(actual) * np.linalg.norm(pattern) or (
-        len(actual) > 1 and (actual > 0.2 * pattern).sum() < 2
-    ):
-        raise Unfit("no peak with the standard's isotope pattern was found")
-    return windows
 
 
 def _check_standard(z: Array, signal: Array, response: Array, settings: LcmsSettings) -> None:
@@ -215,13 +163,3 @@ def _check_standard(z: Array, signal: Array, response: Array, settings: LcmsSett
         raise Unfit("no peak was found in most of the standard's transitions")
     if (signal[response > 0.05 * response.max()] > 0.05 * signal.max()).sum() < 3:
         raise Unfit("no peak of the standard was found, only a spike")
-
-
-def _interfered(ratios: Array, errors: Array) -> Mask:
-    """Among three or more transitions, mark those whose ratio stands apart from the others'."""
-    if len(ratios) < 3:
-        return np.zeros(len(ratios), dtype=bool)
-    middle = np.median(ratios)
-    gaps, doubt = np.abs(ratios - middle), np.hypot(errors, np.median(errors))
-    apart = (gaps > _INTERFERENCE_SHARE * abs(middle)) & (gaps > _INTERFERENCE_Z * doubt) & (gaps > 3 * np.median(gaps))
-    return np.asarray(apart)

@@ -1,21 +1,24 @@
-"""Step 1: find the standard's peak, and fit the column's parameters to it by Levenberg-Marquardt."""
+"""Step 1: fit the column's parameters to the standard's peak."""
 
-import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d
-from scipy.optimize import leastsq
 
-from proteokin.models.arrays import Array, Mask
+from proteokin.models.arrays import Array, Mask, median
 from proteokin.models.column import exact_response, state_space_response
+from proteokin.quantify_lcms.marquardt import least_squares
+from proteokin.quantify_lcms.peak import Peak
 from proteokin.quantify_lcms.settings import LcmsSettings
 from proteokin.runtime.status import Unfit
 
-_BEFORE, _AFTER = 4.5, 5.5  # the fitted window, in widths at half height from the apex
 _CELLS_FOR_A_PLATE = 20
 _NEAREST_NEIGHBOUR = 0.9  # widths: any closer, and a second peak is only a flaw in the first one's shape
+_NEIGHBOUR_PLACES = np.array([step / 8 for step in range(-40, 49) if abs(step / 8) >= _NEAREST_NEIGHBOUR])
 _MOST_NEIGHBOURS = 2
+_WELL_SAMPLED = 60  # points in the window: with fewer, smooth residuals cannot be told from noisy ones
+_LOWEST, _FIRST_GUESS, _HIGHEST = np.array([[-4.0, -2, -3], [-0.4, -0.15, -0.6], [4, 1.5, 2]])
+_TABLE = np.linspace(-5, 6, 89)  # in standard deviations, and stretched where there is a tail
 
 
 @dataclass(frozen=True)
@@ -34,52 +37,55 @@ class Shape:
             return exact_response(time, self.retention, self.plates, self.tail)
         return state_space_response(time, self.retention, self.plates, self.tail, self.cells)
 
+    def roughly(self, time: Array) -> Array:
+        """Return the peak at a height of 1, from a table: quick enough to try it in many places."""
+        return np.asarray(np.interp(time, *self._table, left=0, right=0))
 
-@dataclass(frozen=True)
-class Peak:
-    window: slice
-    apex: float
-    width: float  # at half height
-    has_rival: bool
-
-
-def locate(time: Array, traces: Array, expected: float, settings: LcmsSettings) -> Peak:
-    """Find where the standard's traces [trace, time] rise together."""
-    allowed = (
-        np.ones(len(time), dtype=bool) if np.isnan(expected) else np.abs(time - expected) <= settings.retention_window
-    )
-    if allowed.sum() < 3:
-        raise Unfit(f"nothing was recorded near the expected time ({expected:g} min)")
-    first, last = np.flatnonzero(allowed)[[0, -1]]
-    start = max(2 * first - last - 200, 0)
-    nearby = slice(start, 2 * last - first + 200)
-    time, traces, allowed = time[nearby], traces[:, nearby], allowed[nearby]
-    preference = 1.0 if np.isnan(expected) else np.exp(-2 * ((time - expected) / settings.retention_window) ** 2)
-    above, smoothing = traces - np.median(traces, axis=1, keepdims=True), 1.5
-    for _ in range(3):  # a broad peak in noise needs more smoothing than is known at first
-        smooth = np.maximum(gaussian_filter1d(above, smoothing, mode="nearest"), 0)
-        # Near a geometric mean, so that a large peak in one trace loses to a small one in all.
-        score = np.sqrt(np.sqrt(smooth)).mean(axis=0) ** 4
-        is_top = np.concatenate([[False], (score[1:-1] > score[:-2]) & (score[1:-1] >= score[2:]), [False]]) & allowed
-        merit = score * preference * is_top
-        if not merit.any():
-            raise Unfit("no peak of the standard was found")
-        top = int(merit.argmax())
-        left, right = top - _reach(score[top::-1]), top + _reach(score[top:])
-        if right - left < 7 * smoothing:
-            break
-        smoothing = (right - left) / 4
-    step = (time[right] - time[left]) / max(right - left, 1)
-    width = step * np.sqrt(max((right - left - 1) ** 2 - (2.355 * smoothing) ** 2, 4))
-    low, high = np.searchsorted(time, [time[top] - _BEFORE * width, time[top] + _AFTER * width])
-    rival = merit[np.abs(time - time[top]) > 2 * width].max(initial=0) > 0.5 * merit[top]
-    return Peak(slice(start + low, start + high), time[top], width, bool(rival))
+    @cached_property
+    def _table(self) -> tuple[Array, Array]:
+        time = self.retention + self.sd * _TABLE + self.tail * np.maximum(_TABLE, 0) ** 2 / 4
+        response = self.at(time)
+        return time, response / max(response.max(), 1e-300)
 
 
-def _reach(outward: Array) -> int:
-    """Count the steps from an apex to half its height, or to a clear valley if that comes first."""
-    ends = (outward < outward[0] / 2) | (outward > np.minimum.accumulate(outward) + 0.1 * outward[0])
-    return int(outward[: ends.argmax() + 1].argmin()) if ends.any() else len(outward) - 1
+class _Standard:
+    """The standard's trace, and what trial shapes leave of it once their heights and a baseline are fitted.
+
+    A trial is the peak's move from the apex, the logarithms of its SD and tail, and the offsets of its neighbours, all
+    in units of the SD that the peak was found with.
+    """
+
+    def __init__(self, time: Array, values: Array, peak: Peak, settings: LcmsSettings) -> None:
+        self.time, self.apex, self.unit = time, peak.apex, peak.width / 2.355
+        cells = settings.column_cells or max(int(_CELLS_FOR_A_PLATE * (peak.apex / self.unit) ** 2), 100)
+        self.cells = cells if settings.column_model == "state-space" else None
+        centred = time - time.mean()
+        self.baseline = np.array([np.full(len(time), len(time) ** -0.5), centred / np.sqrt(centred @ centred)])
+        self._above = values - self.baseline @ values @ self.baseline
+
+    def _parameters(self, trials: Array) -> tuple[Array, Array, Array]:
+        move, log_sd, log_tail = np.minimum(np.maximum(trials[..., :3], _LOWEST), _HIGHEST).T
+        retention = np.maximum(self.apex + self.unit * move, self.apex / 4)
+        return retention, self.unit * np.exp(log_sd), self.unit * np.exp(log_tail)
+
+    def shape(self, trial: Array) -> Shape:
+        retention, sd, tail = map(float, self._parameters(trial))
+        return Shape(retention, sd, tail, self.cells)
+
+    def peaks(self, trials: Array) -> Array:
+        """Return [trial, the peak and its neighbours, time]."""
+        offsets = np.concatenate([np.zeros((len(trials), 1)), trials[:, 3:]], axis=1)
+        times = self.time - self.unit * offsets[..., None]
+        if self.cells is not None:
+            return np.array([self.shape(trial).at(own) for trial, own in zip(trials, times, strict=True)])
+        retention, sd, tail = (one[:, None, None] for one in self._parameters(trials))
+        return exact_response(times, retention, (retention / sd) ** 2, tail)
+
+    def residuals(self, trials: Array) -> Array:
+        peaks = self.unit * self.peaks(trials)
+        peaks -= peaks @ self.baseline.T @ self.baseline
+        gram = peaks @ peaks.swapaxes(1, 2) + 1e-10 * np.eye(peaks.shape[1])
+        return np.asarray(self._above - (np.linalg.solve(gram, peaks @ self._above[:, None]) * peaks).sum(axis=1))
 
 
 def fit_shape(
@@ -88,57 +94,39 @@ def fit_shape(
     """Return the shape, and how far from it any neighbouring peaks of that shape lie."""
     if used.sum() < 7 or peak.apex <= 0:
         raise Unfit(f"the standard's peak has too few points ({used.sum()})")
-    time, values, unit = time[used], standard[used] / np.abs(standard).max(), peak.width / 2.355
-    cells = settings.column_cells or max(int(_CELLS_FOR_A_PLATE * (peak.apex / unit) ** 2), 100)
-    grid = cells if settings.column_model == "state-space" else None
-
-    def shape_of(free: Array) -> Shape:
-        move, log_sd, log_tail = min(max(free[0], -4), 4), min(max(free[1], -2), 1.5), min(max(free[2], -3), 2)
-        retention = max(peak.apex + unit * move, peak.apex / 4)
-        return Shape(retention, unit * math.exp(log_sd), unit * math.exp(log_tail), grid)
-
-    baseline, designs = np.array([np.ones(len(time)), (time - peak.apex) / (10 * unit)]), dict[bytes, Array]()
-
-    def design(free: Array) -> Array:
-        if (key := free.tobytes()) not in designs:  # the solver and the checks after it ask for some twice
-            peaks = shape_of(free).at(time - unit * np.concatenate([[0], free[3:]])[:, None])
-            designs[key] = np.concatenate([unit * peaks, baseline])
-        return designs[key]
-
-    def residuals(free: Array) -> Array:
-        columns = design(free)
-        gram = columns @ columns.T
-        gram.flat[:: len(gram) + 1] += 1e-10
-        return np.asarray(values - np.linalg.solve(gram, columns @ values) @ columns)
-
-    def solved(free: Array) -> Array:
-        return np.asarray(
-            leastsq(residuals, free, ftol=2e-3, xtol=1e-2, epsfcn=1e-9, factor=1.0, maxfev=120, full_output=True)[0]
-        )
-
-    first_guess = np.array([-0.4, -0.15, -0.6])
-    free = solved(first_guess)
+    time, values = time[used], standard[used] / np.abs(standard).max()
+    trace = _Standard(time, values, peak, settings)
+    best, left = least_squares(trace.residuals, _FIRST_GUESS)
     for _ in range(_MOST_NEIGHBOURS):
-        offset, left = find_neighbour(time, values[None], design(free), shape_of(free), peak.width), residuals(free)
-        trials = [] if offset is None else [solved(np.append(free, offset / unit))]
+        if _is_noise(left):
+            break
+        design = np.concatenate([trace.peaks(best[None])[0], trace.baseline])
+        offset = find_neighbour(time, values[None], design, trace.shape(best), peak.width)
+        fits = [] if offset is None else [least_squares(trace.residuals, np.append(best, offset / trace.unit))]
         # A close neighbour can hide in a long tail or a wide peak. Then the residuals are smooth, not noisy.
-        # With few points across the peak, the two cannot be told apart.
         if (
-            len(free) == 3
-            and len(time) > 60
+            len(best) == 3
+            and len(time) > _WELL_SAMPLED
             and left @ left > max(1.5 * np.sum(np.diff(left) ** 2), 1e-3 * values.var() * len(time))
         ):
-            hidden = [solved(np.append(first_guess, side)) for side in (-3.5, 3.5)]
-            trials += [trial for trial in hidden if np.sum(residuals(trial) ** 2) < 0.15 * left @ left]
-        trials = [
-            trial
-            for trial in trials
-            if np.abs(trial[3:]).min() * unit > _NEAREST_NEIGHBOUR * 2.355 * shape_of(trial).sd and abs(trial[0]) < 2.5
+            hidden = [least_squares(trace.residuals, np.append(_FIRST_GUESS, side)) for side in (-3.5, 3.5)]
+            fits += [(trial, own) for trial, own in hidden if own @ own < 0.15 * left @ left]
+        fits = [
+            (trial, own)
+            for trial, own in fits
+            if np.abs(trial[3:]).min() * trace.unit > _NEAREST_NEIGHBOUR * 2.355 * trace.shape(trial).sd
+            and abs(trial[0]) < 2.5
         ]
-        if not trials:
+        if not fits:
             break
-        free = min(trials, key=lambda trial: np.sum(residuals(trial) ** 2))
-    return shape_of(free), list(unit * free[3:])
+        best, left = min(fits, key=lambda fit: fit[1] @ fit[1])
+    return trace.shape(best), list(trace.unit * best[3:])
+
+
+def _is_noise(residuals: Array) -> bool:
+    """Where a peak spans many points, any that the residuals held would make them follow one another."""
+    following, squares = np.vecdot(residuals[..., 1:], residuals[..., :-1]), np.vecdot(residuals, residuals)
+    return bool(residuals.shape[-1] > _WELL_SAMPLED and (following < 0.15 * squares).all())
 
 
 def find_neighbour(time: Array, traces: Array, design: Array, shape: Shape, width: float) -> float | None:
@@ -146,18 +134,16 @@ def find_neighbour(time: Array, traces: Array, design: Array, shape: Shape, widt
     spare = len(time) - len(design) - 2
     if spare < 6:
         return None
-    offsets = width * np.arange(-5, 6.1, 0.125)
-    offsets = offsets[np.abs(offsets) >= _NEAREST_NEIGHBOUR * width]
-    own = shape.at(time)
-    bank = np.interp(time - offsets[:, None], time, own, left=0, right=0)
     basis = np.linalg.qr(design.T)[0]
-    bank, left = bank - bank @ basis @ basis.T, traces - traces @ basis @ basis.T
-    norms = np.maximum((bank**2).sum(axis=1), 0.02 * own @ own)
+    left = traces - traces @ basis @ basis.T
+    if _is_noise(left):
+        return None
+    offsets = width * _NEIGHBOUR_PLACES
+    own, bank = shape.roughly(time), shape.roughly(time - offsets[:, None])
+    explained = bank @ basis
+    norms = np.maximum(np.vecdot(bank, bank) - np.vecdot(explained, explained), 0.02 * own @ own)
     heights = np.maximum(left @ bank.T, 0) / norms
-    share = heights**2 * norms / np.maximum((left**2).sum(axis=1, keepdims=True), 1e-300)
-    share *= (
-        heights
-        > 0.02 * np.abs(traces - np.median(traces, axis=1, keepdims=True)).max(axis=1, keepdims=True) / own.max()
-    )
+    share = heights**2 * norms / np.maximum(np.vecdot(left, left), 1e-300)[:, None]
+    share *= heights > 0.02 * np.abs(traces - median(traces)[:, None]).max(axis=1, keepdims=True)
     evident = share.max() > max(0.35, 30 / (30 + spare))
     return float(offsets[share.max(axis=0).argmax()]) if evident else None

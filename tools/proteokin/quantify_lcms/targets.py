@@ -8,7 +8,7 @@ import pandas as pd
 
 from proteokin.formats.columns import Columns
 from proteokin.formats.labels import apply_label
-from proteokin.formats.masses import ISOTOPE_STEP, PROTON, WATER, isotope_pattern, parse_peptide
+from proteokin.formats.masses import ISOTOPE_STEP, PROTON, WATER, atoms, isotope_pattern, parse_peptide
 from proteokin.formats.schemas import SYNONYMS
 from proteokin.formats.tolerance import Tolerance
 from proteokin.models.arrays import Array
@@ -100,10 +100,7 @@ def ions_of(target: Target, settings: LcmsSettings) -> Ions | str:
     if abs(shift) < 0.5:
         return "the peptide has no residue that takes the label"
     if peptide:
-        envelopes = [
-            isotope_pattern(apply_label("+0", residues, False).composition),
-            isotope_pattern(labelled.composition),
-        ]
+        envelopes = [isotope_pattern(atoms(residues)), isotope_pattern(labelled.composition)]
     else:
         envelopes = [isotope_pattern((mz - PROTON) * charge)] * 2
     both = np.array([mz, mz + shift / charge])
@@ -119,10 +116,11 @@ def _windows(mz: Array, charge: int, envelopes: list[Array], tolerance: Toleranc
     positions = [start + ISOTOPE_STEP * np.arange(len(envelopes[0])) / charge for start in mz]
     windows: list[float] = []
     for places, shares in zip(positions, envelopes, strict=True):
-        for isotope in np.argsort(-shares)[:_MOST_ISOTOPES]:
-            is_new = all(abs(places[isotope] - other) > tolerance.at(other) for other in windows)
-            if is_new and shares[isotope] >= _WEAKEST_ISOTOPE * shares.max():
-                windows.append(places[isotope])
+        strongest = np.argsort(-shares)[:_MOST_ISOTOPES]
+        for place in places[strongest[shares[strongest] >= _WEAKEST_ISOTOPE * shares.max()]].tolist():
+            reach = float(tolerance.at(place))
+            if all(abs(place - other) > reach for other in windows):
+                windows.append(place)
     centres = np.sort(windows)
     patterns = [
         (np.abs(places - centres[:, None]) <= tolerance.at(centres)[:, None]) @ shares

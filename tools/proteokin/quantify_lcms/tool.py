@@ -18,9 +18,9 @@ from proteokin.formats.spectra import run_name, spectrum_format
 from proteokin.formats.tables import Name, gathered, table_of, with_interval
 from proteokin.formats.transitions import PRECURSOR, TRANSITION_COLUMNS
 from proteokin.inference.abundance import isotope_abundances
+from proteokin.quantify_lcms.agreement import combined
 from proteokin.quantify_lcms.calibration import PROTEIN_COLUMNS, calibrate, known_concentrations
 from proteokin.quantify_lcms.extraction import Extraction
-from proteokin.quantify_lcms.inversion import combined
 from proteokin.quantify_lcms.rows import target_rows
 from proteokin.quantify_lcms.settings import LcmsSettings
 from proteokin.quantify_lcms.skyline import exported_traces
@@ -179,7 +179,7 @@ def _proteins(peptides: pd.DataFrame, shared: pd.Series, runs: pd.DataFrame) -> 
             continue
         given = amount[used][~np.isnan(amount[used])]
         standard = np.where(np.isnan(amount[used]), given.mean() if len(given) else 1.0, amount[used])
-        mean, error, spare = combined(ratio[used] * standard, se[used] * standard, degrees[used].sum())
+        mean, error, spare = combined(ratio[used] * standard, se[used] * standard, degrees[used])
         interval = np.maximum(mean + stdtrit(spare, 0.975) * error * np.array([0, -1, 1]), 0)
         values = ratio[used] * standard
         warnings = ["each of its peptides has a warning: see peptides.tsv"] * bool(doubtful[used].all())

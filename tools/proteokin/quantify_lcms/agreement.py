@@ -1,0 +1,33 @@
+"""Several measures of one ratio: which stand apart, and how sure their mean is."""
+
+import numpy as np
+
+from proteokin.models.arrays import Array, Mask, median
+
+_INTERFERENCE_SHARE, _INTERFERENCE_Z = 0.2, 4.0
+
+
+def standing_apart(ratios: Array, errors: Array, sound: Mask) -> Mask:
+    """Where three or more ratios are `sound`, mark any that stands apart from them."""
+    if sound.sum() < 3:
+        return np.zeros(len(ratios), dtype=bool)
+    middle = median(ratios[sound])
+    gaps, doubt = np.abs(ratios - middle), np.hypot(errors, median(errors[sound]))
+    least = max(_INTERFERENCE_SHARE * abs(middle), 3 * median(gaps[sound]))
+    return np.asarray((gaps > least) & (gaps > _INTERFERENCE_Z * doubt))
+
+
+def combined(values: Array, errors: Array, degrees: Array, weights: Array | None = None) -> tuple[float, float, float]:
+    """Return the weighted mean, its standard error and degrees of freedom. Evident disagreement widens the error."""
+    errors, count = np.maximum(errors, 1e-9 * np.abs(values).max() + 1e-150), len(values)
+    if count == 1:
+        return float(values[0]), float(errors[0]), float(degrees[0])
+    precision = errors**-2 / np.sum(errors**-2)
+    weights = precision if weights is None else weights / weights.sum()
+    mean, parts = float(weights @ values), (weights * errors) ** 2
+    spare = float(1 / ((parts / parts.sum()) ** 2 @ (1 / degrees)))  # Welch and Satterthwaite
+    excess = np.sum(((values - precision @ values) / errors) ** 2) - (count - 1)
+    if excess <= 2 * np.sqrt(2 * (count - 1)):
+        return mean, float(np.sqrt(parts.sum())), spare
+    between = excess / (np.sum(errors**-2) * max(1 - precision @ precision, 1e-12))  # DerSimonian and Laird
+    return mean, float(np.sqrt(parts.sum() + between * weights @ weights)), min(spare, max(count - 1, 3))

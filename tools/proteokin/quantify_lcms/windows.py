@@ -1,0 +1,62 @@
+"""The intensity in many narrow m/z windows, spectrum after spectrum."""
+
+from functools import cached_property
+
+import numpy as np
+
+from proteokin.formats.spectra import Spectrum, is_gap
+from proteokin.models.arrays import Array, Indices, Mask
+
+
+class WindowSums:
+    """Of all windows' `edges` [(low, high), window], those that are `followed` during some spectra."""
+
+    def __init__(self, edges: Array, followed: Mask) -> None:
+        self._place = np.cumsum(followed, dtype=np.int32) - followed
+        self._order = np.argsort(edges[0, followed])  # searching is faster for sorted values
+        self._edges = edges[:, followed][:, self._order].T.ravel()  # each window's start and end in turn
+        self._scans: list[int] = []
+        self._rows: list[np.ndarray] = []
+
+    def add(self, scan: int, spectrum: Spectrum) -> None:
+        """A window that is empty because it was not scanned gets NaN."""
+        if len(spectrum.mz) and len(self._edges):
+            row = (_areas if spectrum.is_profile else _sums)(spectrum.mz, spectrum.intensity, self._edges)
+        else:
+            row = np.zeros(len(self._order))
+        if spectrum.ranges:
+            starts, ends = self._edges[::2], self._edges[1::2]
+            inside = np.any([(low <= ends) & (starts <= high) for low, high in spectrum.ranges], axis=0)
+            row[~inside & (row == 0)] = np.nan
+        self._scans.append(scan)
+        self._rows.append(row.astype(np.float32))
+
+    @cached_property
+    def scans(self) -> Indices:
+        return np.array(self._scans)
+
+    @cached_property
+    def _intensity(self) -> np.ndarray:
+        rows, self._rows = self._rows, []
+        return np.array(rows).T[np.argsort(self._order)]
+
+    def of(self, windows: slice) -> np.ndarray:
+        """Return [scan, window], once all spectra have been added."""
+        first = self._place[windows.start]
+        return self._intensity[first : first + windows.stop - windows.start].T
+
+
+def _areas(mz: Array, intensity: Array, edges: Array) -> Array:
+    """Of a profile the area counts, so that it does not matter where its samples fall in a window."""
+    steps = np.diff(mz) * ~is_gap(mz)
+    areas = np.concatenate([[0], np.cumsum(steps * (intensity[1:] + intensity[:-1]) / 2)])
+    return np.asarray(np.diff(np.interp(edges, mz, areas))[::2])
+
+
+def _sums(mz: Array, intensity: Array, edges: Array) -> Array:
+    """Only the centroids within windows are touched: most lie between them."""
+    places = mz.searchsorted(edges)
+    ends, counts = places[1::2], places[1::2] - places[::2]
+    owners = np.arange(len(counts)).repeat(counts)
+    members = np.arange(len(owners)) + (ends - counts.cumsum())[owners]
+    return np.bincount(owners, intensity[members], len(counts)).astype(float, copy=False)
