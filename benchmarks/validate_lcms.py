@@ -1,9 +1,11 @@
 """quantify-lcms on the published simulation, and on real traces beside Skyline and OpenMS."""
 
+from functools import cache
 from xml.etree import ElementTree
 
 import numpy as np
 import pandas as pd
+from scipy.stats import linregress
 
 import proteokin
 from benchmarks.figures import percent, publish
@@ -45,6 +47,11 @@ def study_row(signal_to_noise):
     return row | {"covered": percent(((study["inversion"] - study["true"]).abs() <= study["half_width"]).mean())}
 
 
+@cache
+def quantified(name):
+    return proteokin.quantify_peptides([SHARED_DATA / f"chromatograms/{name}.tsv.gz"])
+
+
 def beside_skyline(name):
     """Return our ratio and Skyline's for each run and precursor of a set of real traces."""
     peaks = pd.read_csv(
@@ -56,8 +63,7 @@ def beside_skyline(name):
     areas = peaks.pivot_table("area", ["run", "peptide", "charge"], "label", "sum")
     theirs = (areas["light"] / areas["heavy"]).rename("skyline").reset_index()
     theirs["known"] = theirs["run"].map(peaks.groupby("run")["analyte_concentration"].first())
-    ours = proteokin.quantify_peptides([SHARED_DATA / f"chromatograms/{name}.tsv.gz"]).peptides
-    return ours.merge(theirs, on=["run", "peptide", "charge"])
+    return quantified(name).peptides.merge(theirs, on=["run", "peptide", "charge"])
 
 
 def scatter_of_logs(ratios):
@@ -66,7 +72,7 @@ def scatter_of_logs(ratios):
 
 def silac_split():
     """Split the scatter by dealing each peptide's transitions into two halves: what they share is not measurement."""
-    rows = proteokin.quantify_peptides([SHARED_DATA / "chromatograms/silac.tsv.gz"]).transitions.dropna(subset="area")
+    rows = quantified("silac").transitions.dropna(subset="area")
     rows["half"] = rows.groupby(["peptide", "label"]).cumcount() % 2
     areas = rows.pivot_table("area", ["peptide", "half"], "label", "sum")
     first, second = np.log2(areas["light"] / areas["heavy"]).unstack().dropna().to_numpy().T
@@ -80,6 +86,12 @@ def silac_split():
         "shared by both halves": f"{np.sqrt(np.cov(first, second)[0, 1]):.3f}",
         "95 % interval of the median absolute deviation": f"{low:.3f} to {high:.3f}",
     }
+
+
+def rise_with_proline(table, column):
+    """Cells turn some heavy arginine into heavy proline, which takes that much from the heavy peak."""
+    line = linregress(table["peptide"].str.count("P"), np.log2(table[column]))
+    return f"{line.slope:.3f} ± {line.stderr:.3f}"
 
 
 def median_cv(table, column):
@@ -111,6 +123,7 @@ def real_rows():
     measures = {
         "silac: median ratio (mixed 1:4)": lambda column: f"{silac[column].median():.3f}",
         "silac: median absolute deviation of log2": lambda column: f"{scatter_of_logs(silac[column]):.3f}",
+        "silac: rise of log2 with each proline, ± its standard error": lambda column: rise_with_proline(silac, column),
         "thyroglobulin: largest error from 0.2 up": lambda column: percent(
             (curve[column] / curve["known"] / THYROGLOBULIN_SLOPE - 1).iloc[3:].abs().max()
         ),
@@ -142,5 +155,6 @@ if __name__ == "__main__":
             "median gap where signal to noise is over 20": f"{gaps[pairs['signal_to_noise'] > 20].median():.2f}",
             "median gap of summed areas": f"{np.log2(pairs['ratio_area'] / pairs['openms']).abs().median():.2f}",
             "within 25 %": (gaps < np.log2(1.25)).sum(),
+            "median of ours over theirs": f"{(pairs['ratio'] / pairs['openms']).median():.2f}",
         }
         publish("lcms-openms", [row])

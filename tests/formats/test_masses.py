@@ -30,6 +30,13 @@ def test_labels_have_their_unimod_masses(label, once, shift):
     assert apply_label(label, "LKLR", once).shift == pytest.approx(shift, abs=1e-4)
 
 
+@pytest.mark.parametrize(("mass", "name"), [("K+8.014", "Lys8"), ("R+10.0083", "Arg10"), ("L+6.02", "13C6-Leu")])
+def test_a_label_given_by_its_mass_has_the_atoms_of_the_named_one(mass, name):
+    ours, named = (apply_label(label, "LKLR", False) for label in (mass, name))
+    assert (ours.composition, ours.may_lag) == (named.composition, False)
+    assert ours.composition != apply_label("K+8.0502", "LKLR", False).composition
+
+
 @pytest.mark.parametrize(
     ("written", "name"),
     [("+58", "Carboxymethyl"), ("+46", "Methylthio"), ("+114", "GG"), ("+71.0", "Propionamide"), ("+43", "Carbamyl"),

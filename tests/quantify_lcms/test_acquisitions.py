@@ -75,6 +75,23 @@ def test_a_form_outside_the_scanned_range_is_a_reason_and_not_zero(tmp_path):
         quantify_peptides([file], TARGET)
 
 
+@pytest.mark.parametrize(("label", "status"), [("Lys8", "warning"), ("Lys4", "ok"), ("+6.037", "ok")])
+def test_a_lag_is_odd_unless_the_label_may_be_deuterium(tmp_path, label, status):
+    ions = ions_of(parse_targets(TARGET.assign(label=label))[0], LcmsSettings())
+
+    def lagging(time):
+        return [spectrum(time, ions.isotopes, ions.patterns @ [RATIO * height(time - 0.08), height(time)] + 100)]
+
+    row = quantify_peptides([run_of(tmp_path, lagging)], TARGET.assign(label=label)).peptides.iloc[0]
+    assert row["status"] == status and ("do not elute together" in row["reason"]) == (status == "warning")
+    assert (row["ratio"], row["heavy_lag_min"]) == pytest.approx((RATIO, -0.08), abs=0.005)
+
+
+def test_spectra_out_of_order_are_sorted(tmp_path):
+    file = run_of(tmp_path, lambda t: [spectrum(t, *peaks(t, chosen=slice(None, None, -1)))])
+    assert_true(quantify_peptides([file], TARGET), HEAVY_AREA)
+
+
 def test_spectra_without_times_are_refused(tmp_path):
     with pytest.raises(InputError, match="lack their scan times"):
         quantify_peptides([run_of(tmp_path, lambda t: [spectrum(None, *peaks(t))])], TARGET)

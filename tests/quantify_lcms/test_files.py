@@ -67,12 +67,13 @@ def test_profile_spectra_need_no_expected_time(proteokin, tmp_path):
     np.testing.assert_allclose(both["ratio_x"], both["ratio_y"], rtol=0.05)
 
 
-def write_pair(path, sequence, shift, light, heavy):
-    """Isotopes from OpenMS' fine-structure generator, which the tool does not use."""
-    formula = pyopenms.AASequence.fromString(sequence).getFormula()
-    fine = formula.getIsotopeDistribution(pyopenms.FineIsotopePatternGenerator(1e-4)).getContainer()
-    mass, share = np.array([(peak.getMZ(), peak.getIntensity()) for peak in fine]).T
-    mz, heights = np.append(mass, mass + shift) / 2 + 1.007276, np.append(light * share, heavy * share)
+def write_pair(path, sequence, carbons, light, heavy):
+    """The heavy form has so many 13C. Isotopes from OpenMS' fine-structure generator, which the tool does not use."""
+    formula, peaks = pyopenms.AASequence.fromString(sequence).getFormula(), []
+    for own, amount in ((formula, light), (formula + pyopenms.EmpiricalFormula(f"C-{carbons}(13)C{carbons}"), heavy)):
+        fine = own.getIsotopeDistribution(pyopenms.FineIsotopePatternGenerator(1e-4)).getContainer()
+        peaks += [(peak.getMZ() / 2 + 1.007276, amount * peak.getIntensity()) for peak in fine]
+    mz, heights = np.array(peaks).T
     order = np.argsort(mz)
     scans = (
         (time, mz[order], 1e6 * level * heights[order])
@@ -82,20 +83,20 @@ def write_pair(path, sequence, shift, light, heavy):
 
 
 def test_overlapping_envelopes_are_solved_together(tmp_path):
-    write_pair(tmp_path / "run.mzML", "HPYFYAPELLYYANK", 2.00671, 5, 1)
-    targets = pd.DataFrame([{"protein": "BSA", "peptide": "HPYFYAPELLYYANK", "charge": 2, "label": "+2.00671"}])
+    write_pair(tmp_path / "run.mzML", "HPYFYAPELLYYANK", 2, 5, 1)
+    targets = pd.DataFrame([{"protein": "BSA", "peptide": "HPYFYAPELLYYANK", "charge": 2, "label": "K+2.00671"}])
     assert quantify_peptides([tmp_path / "run.mzML"], targets).peptides["ratio"][0] == pytest.approx(5, rel=0.02)
 
 
 def test_a_tracer_gives_rias_even_where_there_is_no_heavy_yet(tmp_path):
     for name, ria in (("t0", 0.0), ("t9", 0.05)):
-        write_pair(tmp_path / f"{name}.mzML", "AEFVEVTLK", 6.02013, 1 - ria, ria)
+        write_pair(tmp_path / f"{name}.mzML", "AEFVEVTLK", 6, 1 - ria, ria)
     targets, sheet = (
         pd.DataFrame([{"protein": "P", "peptide": "AEFVEVTLK", "charge": 2}]),
         pd.DataFrame({"run": ["t0", "t9"], "time_h": [0, 9]}),
     )
     ria = quantify_peptides(sorted(tmp_path.iterdir()), targets, sheet, LcmsSettings(heavy="tracer")).ria
-    np.testing.assert_allclose(ria[["time_h", "ria"]], [[0, 0], [9, 0.05]], atol=0.001)
+    np.testing.assert_allclose(ria[["time_h", "ria"]], [[0, 0], [9, 0.05]], atol=0.0003)
 
 
 def test_srm_chromatograms_are_paired_by_their_mz(tmp_path):

@@ -47,6 +47,8 @@ TROUBLES = {
     "sloping baseline": (export(0.4 * peak() + 500 * (TIMES - 8), peak() + 3000), ""),
     "light neighbour": (export(0.4 * peak() + peak(10.25), peak()), ""),
     "heavy neighbour": (export(0.4 * peak(), peak() + 0.4 * peak(10.25)), ""),
+    "a broad compound beside it": (export(0.4 * peak() + 3 * elution(TIMES, 10.85, 0, 0.15) * 1e4, peak()), ""),
+    "a ragged stretch before it": (export(0.4 * peak() + 8e3 * (TIMES < 9.65) * np.sin(40 * TIMES) ** 2, peak()), ""),
     "deuterium lag": (export(0.4 * peak(10.06), peak()), ""),
     "saturation": (export(0.4 * peak(), peak(), ceiling=6000), "saturated"),
     "interference": (export(np.outer([0.4, 1.5, 0.4], peak()), peak()), "left out (y3)"),
@@ -60,6 +62,36 @@ def test_the_ratio_survives(trouble, column_model):
     row = quantify_peptides([table], settings=LcmsSettings(column_model=column_model)).peptides.iloc[0]
     assert row["ratio"] == pytest.approx(0.4, rel=0.02)
     assert warning in row["reason"] and bool(warning) == (row["status"] == "warning")
+
+
+def test_a_far_compound_is_not_counted_as_the_peaks_noise():
+    other = 1e5 * elution(TIMES, 10.95, 0, 0.1) * np.sin(40 * TIMES) ** 2
+    row = quantify_peptides([export(0.4 * peak() + other, peak())]).peptides.iloc[0]
+    assert row["ratio"] == pytest.approx(0.4, rel=0.03) and row["signal_to_noise"] > 20
+
+
+def with_odd_transition(run, level, standard):
+    """A fourth transition, as strong in light as the first, has only this much of its `standard`."""
+    noise = np.random.default_rng(run).normal(0, 20, len(TIMES))
+    odd = export(level * peak(), standard * peak() + noise).query("FragmentIon == 'y2'").assign(FragmentIon="a2")
+    return pd.concat([export(level * peak(), peak()), odd], ignore_index=True).assign(FileName=f"run{run:02}")
+
+
+@pytest.mark.parametrize("standard", [0, 0.001, 0.002, 0.05])
+def test_a_transition_with_a_faint_standard_is_treated_alike_in_every_run(standard):
+    levels = np.geomspace(0.2, 3, 12)
+    runs = [with_odd_transition(run, level, standard) for run, level in enumerate(levels)]
+    factors = quantify_peptides([pd.concat(runs, ignore_index=True)]).peptides["ratio"] / levels
+    np.testing.assert_allclose(factors, factors.median(), rtol=0.02)
+    alone = quantify_peptides([runs[5]]).peptides.iloc[0]
+    assert alone["ratio"] == pytest.approx(levels[5], rel=0.02) and "left out (a2)" in alone["reason"]
+
+
+def test_a_transition_kept_for_its_steady_excess_is_named(caplog):
+    runs = [with_odd_transition(run, level, 0.5) for run, level in enumerate([0.2, 0.6, 2])]
+    ratios = quantify_peptides([pd.concat(runs, ignore_index=True)]).peptides["ratio"]
+    np.testing.assert_allclose(ratios, np.array([0.2, 0.6, 2]) * 2.9 / 2.4, rtol=0.02)
+    assert "ALDEK a2" in caplog.text
 
 
 def test_an_expected_time_chooses_between_two_peaks():
@@ -114,4 +146,4 @@ def test_real_repeats_are_as_steady_as_skylines(shared_data, name):
 
 def test_real_pairs_agree_with_openms(shared_data):
     pairs = beside_openms()
-    assert np.log2(pairs["ratio"] / pairs["openms"]).abs().median(skipna=False) < 0.2
+    assert np.log2(pairs["ratio"] / pairs["openms"]).abs().median(skipna=False) < 0.15

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +11,7 @@ from proteokin.formats.masses import ISOTOPE_STEP, atoms, residue_atoms
 from proteokin.runtime.errors import InputError
 
 _HEAVIER = {"C": ISOTOPE_STEP, "N": 0.997034894, "H": 1.006276746}
+_SAME_MASS = 0.001  # Da: one 15N in place of a 13C makes 0.006
 _CARBON_6 = {"C": 6}
 _NAMED = {
     "lys8": {"K": {"C": 6, "N": 2}},
@@ -31,6 +33,7 @@ class Labelled:
     shifts: NDArray[np.float64]  # of each residue, in Da
     unplaced: float  # a shift of the whole peptide
     composition: dict[str, int]  # the atoms that still vary naturally
+    may_lag: bool  # deuterium changes the retention, and a mass of unknown atoms may be deuterium
 
     @property
     def shift(self) -> float:
@@ -47,13 +50,19 @@ def apply_label(label: str, residues: str, once: bool) -> Labelled:
         elif part.lower() == "15n":
             replaced, once = [{"N": residue_atoms(letter)["N"]} for letter in residues], False
         elif custom := _PART.fullmatch(part):
-            shifts += float(custom["mass"]) * np.array([letter in custom["residues"] for letter in residues])
-            unplaced += 0 if custom["residues"] else float(custom["mass"])
+            mass = float(custom["mass"])
+            unplaced += 0 if custom["residues"] else mass
+            for position in np.flatnonzero([letter in custom["residues"] for letter in residues]):
+                if not replaced[position] and (known := _atoms_weighing(mass, residues[position])):
+                    replaced[position] = known
+                else:
+                    shifts[position] += mass
         else:
             raise InputError(
                 f"The label {part!r} is not known. Use Lys8, Arg10, Lys6, Arg6, Lys4, 13C6, 15N or 13C6-Leu, "
                 "or give the mass: K+8.0142 for each lysine, +6.037 for the whole peptide."
             )
+    may_lag = bool(unplaced or shifts.any()) or any("H" in own for own in replaced)
     shifts += [sum(_HEAVIER[element] * count for element, count in own.items()) for own in replaced]
     if once:
         shifts[np.flatnonzero(shifts)[:-1]] = 0
@@ -61,4 +70,13 @@ def apply_label(label: str, residues: str, once: bool) -> Labelled:
     for position in np.flatnonzero(shifts):
         for element, count in replaced[position].items():
             composition[element] -= count
-    return Labelled(shifts, unplaced, composition)
+    return Labelled(shifts, unplaced, composition, may_lag)
+
+
+def _atoms_weighing(mass: float, letter: str) -> dict[str, int]:
+    """Return the 13C and 15N atoms of a residue that add this mass, if any do. They narrow its isotope pattern."""
+    own = residue_atoms(letter)
+    for carbons, nitrogens in product(range(own["C"] + 1), range(own["N"] + 1)):
+        if abs(carbons * _HEAVIER["C"] + nitrogens * _HEAVIER["N"] - mass) < _SAME_MASS:
+            return {"C": carbons, "N": nitrogens}
+    return {}

@@ -14,6 +14,8 @@ _LAGS = np.arange(-14, 15) / 20  # in widths
 _MOST_NOISE_AT_THE_APEX = 10.0  # variance, over that of the baseline
 _FOOT = 0.05  # of the peak's height: where it ends
 _FOREIGN_Z, _FOREIGN_SHARE = 3.0, 0.02  # above the baseline: in noise, and of the peak's height
+_FAR = 2.5  # widths from the apex
+_SPIKE = 2.0  # times the least foreign signal: anything smaller may be the noise's own spike
 _MOST_ROUNDS = 6
 
 
@@ -26,15 +28,13 @@ class PairFit:
     background: Array
     residuals: Array
     spare: int
-
-    @property
-    def noise(self) -> Array:
-        return np.asarray(np.sqrt((self.residuals**2).sum(axis=1) / self.spare))
+    noise: Array  # [light, heavy]: the SD of a point, without other compounds that are far from the peak
 
     def area_error(self, ratio: float, standard: int) -> tuple[float, float]:
         """Return the standard error of analyte - ratio × standard, and its degrees of freedom.
 
-        In that difference, the shape's flaws and shared noise cancel.
+        In that difference, the shape's flaws and shared noise cancel. Other compounds count in full: how far they
+        reach under the peak is not known.
         """
         residuals = self.residuals[1 - standard] - ratio * self.residuals[standard]
         squares = residuals @ residuals
@@ -48,8 +48,9 @@ class PairFit:
         inflation = 1 + 2 * correlation if correlation > 2 / np.sqrt(len(residuals)) else 1.0
         if local <= 1.4 * even:
             return float(np.sqrt(even * inflation)), self.spare
-        # Only the few points across the peak tell of its noise.
-        return float(np.sqrt(local * inflation)), max(shares.sum() ** 2 / (shares @ shares) - 1, 2)
+        # Only the few points across the peak tell of its noise, and the highest most.
+        parts = shares * np.abs(self.fitted - self.background).sum(axis=0)
+        return float(np.sqrt(local * inflation)), max(parts.sum() ** 2 / max(parts @ parts, 1e-300) - 1, 2)
 
 
 def lag_of(time: Array, analyte: Array, shape: Shape, neighbours: list[float], peak: Peak) -> float:
@@ -77,7 +78,7 @@ def fit_pair(
 ) -> PairFit:
     """Light and heavy get one design, but for their `lags`, so that what the shape gets wrong cancels in the ratio."""
     design = _design(time, pair, used, shape, neighbours, peak, lags)
-    spare = max(used.sum() - design.shape[1], 1)
+    spare, far = max(used.sum() - design.shape[1], 1), np.abs(time - peak.apex) > _FAR * peak.width
 
     def solved(weights: Array) -> PairFit:
         weighted = design * weights
@@ -86,9 +87,9 @@ def fit_pair(
         amounts, estimators = solvers @ pair[..., None], solvers[1 - standard]
         parts = amounts * design
         fitted, leverage = parts.sum(axis=1), (estimators * design[1 - standard]).sum(axis=0)
-        return PairFit(
-            amounts[:, 0, 0], estimators[0], leverage, fitted, fitted - parts[:, 0], (pair - fitted) * used, spare
-        )
+        left = (pair - fitted) * used
+        noise = np.sqrt(left**2 @ np.where(far, np.minimum(_SPIKE**2 * weights, 1), 1) / spare)
+        return PairFit(amounts[:, 0, 0], estimators[0], leverage, fitted, fitted - parts[:, 0], left, spare, noise)
 
     height = design[standard, 0].max()
     fit, weights = _without_foreign_signal(solved, used, design[:, 0].max(axis=0) < _FOOT * height, height)
@@ -131,10 +132,10 @@ def _without_foreign_signal(
     Other compounds only ever add signal, in any shape. Left in, they would lift or tilt the baseline under the peak.
     """
     fit, aside = solved(weights := used.astype(float)), aside & used
-    if aside.sum() <= 5:
-        return fit, weights
-    noise = median(np.abs(np.diff(fit.residuals[:, aside])))
     for _ in range(_MOST_ROUNDS):
+        if (clean := aside & (weights > 0.5)).sum() <= 5:
+            break
+        noise = median(np.abs(np.diff(fit.residuals[:, clean])))
         usual = np.hypot(_FOREIGN_Z * noise, _FOREIGN_SHARE * fit.areas * height)[:, None] + 1e-300
         fresh = used / np.maximum((fit.residuals / usual).max(axis=0) * aside, 1) ** 2
         if np.abs(fresh - weights).max() < 0.1:

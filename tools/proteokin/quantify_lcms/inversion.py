@@ -19,6 +19,9 @@ from proteokin.quantify_lcms.shape import Shape, fit_shape
 from proteokin.quantify_lcms.traces import Isotopes, Transitions, during
 from proteokin.runtime.status import Unfit
 
+_LEAST_ODD_LAG = 0.22  # in widths
+_MISFIT_Z = 3.0
+
 
 @dataclass(frozen=True)
 class Quantity:
@@ -46,7 +49,11 @@ class Quantity:
 
 
 def quantify(
-    found: Transitions | Isotopes, expected_min: float, settings: LcmsSettings, trusted: Sequence[str] = ()
+    found: Transitions | Isotopes,
+    expected_min: float,
+    settings: LcmsSettings,
+    trusted: Sequence[str] = (),
+    may_lag: bool = True,
 ) -> Quantity:
     """Raise Unfit if the standard is not there. The `trusted` fragments are never taken for interfered."""
     standard = int(settings.heavy == "standard")
@@ -63,7 +70,7 @@ def quantify(
     lags[1 - standard] = lag_of(time[used], heights @ traces.intensity[:, 1 - standard, used], shape, neighbours, peak)
     fits = [fit_pair(time, pair, used, shape, neighbours, peak, lags, standard) for pair in traces.intensity]
     areas, fitted = np.array([fit.areas for fit in fits]), np.array([fit.fitted for fit in fits])
-    noise = np.array([fit.noise for fit in fits]) + 1e-9 * np.abs(areas).max() * response.max()
+    noise = np.array([fit.noise for fit in fits]) + 1e-9 * np.abs(traces.intensity).max()
     z = areas / (noise * [[np.linalg.norm(fit.estimator)] for fit in fits])
     signal = traces.intensity - np.array([fit.background for fit in fits])
     _check_standard(z[:, standard], heights @ signal[:, standard], response, settings)
@@ -75,6 +82,7 @@ def quantify(
     summed = signal[kept].sum(axis=0)[:, inside]
     core, misfit = (heights @ values[:, standard, inside & used] for values in (signal, traces.intensity - fitted))
     r_squared = float(1 - misfit @ misfit / max(core @ core, 1e-300))
+    is_beyond_noise = misfit @ misfit > len(misfit) * (_MISFIT_Z * median(np.abs(np.diff(heights @ own)))) ** 2
     left_out = ", ".join(np.array(traces.fragments)[interfered])
     remedy = "give retention_time_min" if np.isnan(expected_min) else "narrow --retention-window"
     checks = {
@@ -82,7 +90,10 @@ def quantify(
         "the detector is saturated, so only the peak's flanks were used": not used.all(),
         "the peak is cut off by the end of the recording": max(response[0], response[-1]) > 0.2 * response.max(),
         "the light peak is not distinct from the noise": standard == 1 and z[kept, 0].max() < 3 and ratio < 2 * se,
-        "the column model fits the standard poorly": r_squared < 0.9 and z[:, standard].max() > 20,
+        "the column model fits the standard poorly": r_squared < 0.9 and is_beyond_noise,
+        "light and heavy do not elute together, so another compound may interfere": (
+            not may_lag and abs(lags).max() > _LEAST_ODD_LAG * peak.width
+        ),
         f"an interfered transition was left out ({left_out})": interfered.any(),
     }
     return Quantity(

@@ -15,23 +15,26 @@ from proteokin.runtime.status import Unfit, failure, verdict
 
 
 def target_rows(
-    target: Target, runs: Mapping[str, Transitions | Isotopes | str], settings: LcmsSettings
+    target: Target, runs: Mapping[str, Transitions | Isotopes | str], settings: LcmsSettings, may_lag: bool = True
 ) -> list[Tables]:
-    """Quantify a target in the runs of one file."""
-    outcomes = {run: _attempt(found, target, settings, []) for run, found in runs.items()}
-    quantities = [outcome for outcome in outcomes.values() if isinstance(outcome, Quantity)]
-    if trusted := proportional_fragments(quantities, int(settings.heavy == "standard")):
-        outcomes = {run: _attempt(found, target, settings, trusted) for run, found in runs.items()}
-    return [_rows(run, target, runs[run], outcome, settings) for run, outcome in outcomes.items()]
+    """Quantify a target in the runs of one file. Unless its label `may_lag`, light and heavy must elute together."""
 
+    def attempt(found: Transitions | Isotopes | str, trusted: list[str]) -> Quantity | str:
+        if isinstance(found, str):
+            return found
+        try:
+            return quantify(found, target.retention_min, settings, trusted, may_lag)
+        except Unfit as reason:
+            return str(reason) if standard else str(reason).replace("the standard", "the light peptide")
 
-def _attempt(
-    found: Transitions | Isotopes | str, target: Target, settings: LcmsSettings, trusted: list[str]
-) -> Quantity | str:
-    try:
-        return found if isinstance(found, str) else quantify(found, target.retention_min, settings, trusted)
-    except Unfit as reason:
-        return str(reason) if settings.heavy == "standard" else str(reason).replace("the standard", "the light peptide")
+    standard = int(settings.heavy == "standard")
+    outcomes = {run: attempt(found, []) for run, found in runs.items()}
+    if trusted := proportional_fragments([one for one in outcomes.values() if isinstance(one, Quantity)], standard):
+        outcomes = {run: attempt(found, trusted) for run, found in runs.items()}
+    rows = [_rows(run, target, runs[run], outcome, settings) for run, outcome in outcomes.items()]
+    for fragment in trusted:
+        add_rows(rows[0], "trusted", transition=f"{target.peptide} {fragment}")
+    return rows
 
 
 def _rows(

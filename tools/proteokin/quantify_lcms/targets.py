@@ -37,6 +37,7 @@ class Ions:
     patterns: Array  # [window, (light, heavy)]: the share of each form in each window
     ladders: Array  # [(light, heavy), residue]: the mass of the residues up to each one
     shift: float  # in Da
+    may_lag: bool
 
     @cached_property
     def fragments(self) -> dict[str, tuple[float, float]]:
@@ -108,7 +109,8 @@ def ions_of(target: Target, settings: LcmsSettings) -> Ions | str:
     if peptide:
         ladders = np.cumsum([peptide.masses, peptide.masses + labelled.shifts], axis=1)
         ladders[1, -1] = ladders[0, -1] + shift
-    return Ions(both, *_windows(both, charge, envelopes, Tolerance.parse(settings.tolerance)), ladders, shift)
+    windows = _windows(both, charge, envelopes, Tolerance.parse(settings.tolerance))
+    return Ions(both, *windows, ladders, shift, may_lag=labelled.may_lag or target.heavy_mz > 0)
 
 
 def _windows(mz: Array, charge: int, envelopes: list[Array], tolerance: Tolerance) -> tuple[Array, Array]:

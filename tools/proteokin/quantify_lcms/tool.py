@@ -135,14 +135,15 @@ def _from_file(
     path: Path, targets: list[Target], ions: list[Ions | str], settings: LcmsSettings, threads: int
 ) -> list[Tables]:
     extraction = Extraction(path, ions, np.array([target.retention_min for target in targets]), settings)
-    work = partial(_from_extraction, extraction, run_name(path), targets, settings)
+    work = partial(_from_extraction, extraction, run_name(path), targets, ions, settings)
     return map_items(work, range(len(targets)), threads, label=None)
 
 
 def _from_extraction(
-    extraction: Extraction, run: str, targets: list[Target], settings: LcmsSettings, index: int
+    extraction: Extraction, run: str, targets: list[Target], ions: list[Ions | str], settings: LcmsSettings, index: int
 ) -> Tables:
-    return target_rows(targets[index], {run: extraction.traces(index)}, settings)[0]
+    may_lag = isinstance(own := ions[index], Ions) and own.may_lag
+    return target_rows(targets[index], {run: extraction.traces(index)}, settings, may_lag)[0]
 
 
 def _from_export(
@@ -157,7 +158,14 @@ def _from_export(
     runs, absent = sorted({key[0] for key in export}), "it is not in the export for this run"
     items = [(one, {run: export.get((run, one.peptide, one.charge), absent) for run in runs}) for one in targets]
     outcomes = map_items(partial(_from_item, settings), items, settings.threads, "Quantifying")
-    return [tables for of_target in outcomes for tables in of_target]
+    rows = [tables for of_target in outcomes for tables in of_target]
+    if trusted := gathered(rows, "trusted", ["transition"], ["transition"])["transition"].tolist():
+        say(
+            "Some transitions stand apart from their peptides' others by the same factor at every level: "
+            f"{listing(trusted)}. They were kept, so these ratios compare between runs, but are true only after "
+            "calibration. Check the m/z of their heavy products."
+        )
+    return rows
 
 
 def _from_item(settings: LcmsSettings, item: tuple[Target, dict[str, Any]]) -> list[Tables]:
