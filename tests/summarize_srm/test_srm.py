@@ -86,6 +86,14 @@ def test_awkward_proteins_get_an_answer_or_a_reason(method):
     assert "not seen" in gaps["reason"].iloc[1] and "below the limit" in gaps["reason"].iloc[2]
 
 
+def test_a_single_run_gets_the_mean_of_its_transitions_and_their_t_interval():
+    areas = [900, 1200, 1500, 4000]
+    row = abundances(table([areas])).iloc[0]
+    expected = stats.ttest_1samp(np.log2(areas), 0).confidence_interval()
+    np.testing.assert_allclose(row[["log2_abundance_lower", "log2_abundance_upper"]].astype(float), expected)
+    assert row["se"] == pytest.approx(stats.sem(np.log2(areas))) and row["status"] == "ok"
+
+
 def test_a_strong_peak_that_is_missing_is_not_taken_as_censored():
     areas = np.outer([1, 2, 4, 8], [1, 10, 1000]) * np.random.default_rng(0).lognormal(0, 0.05, (4, 3))
     areas[3, 2] = np.nan

@@ -130,7 +130,7 @@ def mixed_summary(peaks: Peaks, settings: SrmSettings) -> Summary:
 
 
 def _layout(peaks: Peaks, rows: Mask) -> tuple[Layout, list[str]]:
-    """Leave out a factor with one level, one that repeats another, and one that the samples absorb."""
+    """Leave out a factor with one level, one that repeats another or the residual, and one that samples absorb."""
     sample, factors = _levels(peaks.sample[rows]), {name: _levels(codes[rows]) for name, codes in peaks.factors.items()}
     if factors["peptide"].max() == factors["transition"].max():
         del factors["transition"]
@@ -140,6 +140,7 @@ def _layout(peaks: Peaks, rows: Mask) -> tuple[Layout, list[str]]:
         name: codes
         for name, codes in factors.items()
         if len(np.unique((sample * (codes.max() + 1) + codes)[seen])) > sample.max() + 1
+        and len(np.unique(codes[seen])) < seen.sum()
     }
     return Layout(sample, list(factors.values())), list(factors)
 
