@@ -169,7 +169,10 @@ def _around_the_peak(
 def _check_standard(z: Array, signal: Array, response: Array, settings: LcmsSettings) -> None:
     overall = np.linalg.norm(np.maximum(z, 0))
     if overall < settings.min_signal_to_noise or not (z > 0).any():
-        raise Unfit(f"no peak of the standard was found above the noise (the best is {overall:.1f} standard errors)")
+        raise Unfit(
+            f"no peak of the standard was found above the noise (the best is {np.floor(10 * overall) / 10} standard "
+            f"errors, and --min-signal-to-noise is {settings.min_signal_to_noise:g})"
+        )
     if overall > 15 and 2 * (z > 3).sum() < len(z):
         raise Unfit("no peak was found in most of the standard's transitions")
     if (signal[response > 0.05 * response.max()] > 0.05 * signal.max()).sum() < 3:
