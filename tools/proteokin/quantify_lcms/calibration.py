@@ -8,13 +8,13 @@ import pandas as pd
 from proteokin.formats.columns import Columns, simplified
 from proteokin.formats.schemas import SYNONYMS, with_intervals
 from proteokin.formats.tables import Name, table_of
+from proteokin.quantify_lcms.line import Line
 from proteokin.runtime.status import OK, WARNING, failure, verdict
 
 PROTEIN_COLUMNS = [*with_intervals("concentration", "response"), "known_concentration", "peptides", "status", "reason"]
 _BEYOND = ["below the limit of detection", "below the limit of quantitation", "above the highest calibrator"]
 _COLUMNS = ["slope", "intercept", "r_squared", "lod", "loq", "highest", "points", "status", "reason"]
 _ACCURACY = 0.2
-_PREPARATION_CV = 0.05  # no calibrator is better than its pipetting
 
 
 def known_concentrations(runs: pd.DataFrame) -> pd.Series:
@@ -36,9 +36,12 @@ def calibrate(proteins: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
     curves: dict[Name, dict[str, Any]] = {(name,): _curve(rows) for name, rows in calibrators.groupby("protein")}
     table = table_of(curves, ["protein"], _COLUMNS)
     own = proteins[["protein"]].merge(table, how="left").set_axis(proteins.index)
-    slope, intercept = own["slope"].astype(float).fillna(1.0), own["intercept"].astype(float).fillna(0.0)
-    for name, response in zip(with_intervals("concentration"), with_intervals("response"), strict=True):
-        proteins[name] = ((proteins[response] - intercept) / slope).clip(lower=0)
+    values = proteins[with_intervals("response")].to_numpy(float, copy=True)
+    for name, rows in proteins.groupby("protein").indices.items():
+        if line := curves.get((name,), {}).get("line"):
+            response, _, upper = values[rows].T  # the lower bound may have been cut off at zero
+            values[rows] = line.read(response, upper - response).T
+    proteins[with_intervals("concentration")] = values
     value = proteins["concentration"]
     beyond = np.select(
         [
@@ -65,10 +68,8 @@ def _curve(rows: pd.DataFrame) -> dict[str, Any]:
     if len(np.unique(known)) < 3:
         return {"points": len(rows)} | failure("a curve needs three concentrations, so none was applied")
     errors = (rows["response_upper"] - rows["response"]).to_numpy() / 2 + 1e-9 * response.max() + 1e-300
-    slope, intercept = np.polyfit(known, response, 1)
-    for _ in range(3):
-        spread = np.hypot(errors, _PREPARATION_CV * slope * known)
-        slope, intercept = np.polyfit(known, response, 1, w=1 / spread)
+    line = Line.through(known, response, errors)
+    slope, intercept = line.slope, line.intercept
     if not (slope > 0 and np.ptp(response) > 0):
         return {"points": len(rows)} | failure(
             "the response does not rise with the concentration, so no curve was applied"
@@ -83,6 +84,7 @@ def _curve(rows: pd.DataFrame) -> dict[str, Any]:
     top = np.flatnonzero(sound).max(initial=-1)
     bottom = np.flatnonzero(~sound[: top + 1]).max(initial=-1) + 1
     return {
+        "line": line,
         "slope": slope,
         "intercept": intercept,
         "r_squared": np.corrcoef(known, response)[0, 1] ** 2,
