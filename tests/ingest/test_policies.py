@@ -114,6 +114,7 @@ def test_sdrf_is_understood():
     [
         (report((9, 1, {"run": "P3_t12"})), {"run": ["P3-t12"]}, "closest name in the sheet is 'P3-t12'"),
         (report((9, 1)), {"run": ["r1", "r1"], "time_h": [1, 2]}, "listed again"),
+        (report((9, 1)), {"Details": ["Run", "r1"], "Values": ["group", "a"]}, "looks like the header"),
         (report((9, 1)).drop(columns="time_h"), None, "No run has a time"),
         (report((9, 1)).iloc[:1], None, "--heavy standard"),
         (report((9, 1)).assign(charge=["2", "about 2"]), None, "a whole number is needed"),

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from proteokin.formats import sdrf
-from proteokin.formats.columns import Columns, categorical
+from proteokin.formats.columns import Columns, categorical, simplified
 from proteokin.formats.schemas import SYNONYMS
 from proteokin.formats.times import find_time, hours
 from proteokin.runtime.errors import InputError, closest, count_of, listing
@@ -112,6 +112,14 @@ def _match(columns: Columns, aliases: Sequence[Sequence[str]], source: str) -> t
             + (f"The closest name in the sheet is {nearest!r}. " if nearest else "")
             + "Add the runs to the sheet, or correct their names."
         )
+    # Otherwise the runs would be found, and every other column passed over.
+    first = columns.text(best)[0]
+    if (
+        not named
+        and simplified(first) in map(simplified, _RUN_HEADERS)
+        and not any(0 in rows for rows in matches[best])
+    ):
+        raise InputError(f"{columns.place(0)}: this looks like the header, as it has {first!r}. Remove the row above.")
     return best, matches[best]
 
 
