@@ -112,14 +112,14 @@ def _figures(protein: str, runs: Rows, peaks: Rows | None) -> list[Figure]:
         profile.add("crosses", peaks["position"][flagged], peaks["log2_value"][flagged], VERMILION, label="interfered")
         residuals.add("dots", peaks["fitted"][~flagged], peaks["residual"][~flagged], BLUE, 4.0)
         residuals.add("crosses", peaks["fitted"][flagged], peaks["residual"][flagged], VERMILION, label="interfered")
-    errors = 1.96 * np.outer(runs["se_between_runs"], [-1, 1])
+    errors = np.outer(runs["se_between_runs"], [-2, 2])
     profile.add("segments", positions.repeat(2), runs["log2_abundance"][:, None] + errors, INK)
     profile.add("dots", positions, runs["log2_abundance"], INK, 7.0 if len(order) < 60 else 4.0, "protein")
     groups = list(dict.fromkeys(runs["group"]))
     for boundary in np.flatnonzero(runs["group"][1:] != runs["group"][:-1])[: 12 * (len(groups) <= 12)]:
         profile.vertical(boundary + 0.5)
     profile.caption = joined(
-        "Bars are 95 % intervals for comparing runs.",
+        "Bars are ± 2 standard errors, for comparing runs.",
         f"Groups, from the left: {', '.join(groups)}." * (1 < len(groups) <= 12),
     )
     return [profile, *([residuals] if len(residuals.layers) > 1 else [])]
