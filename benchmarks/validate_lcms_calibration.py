@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from benchmarks.figures import percent, publish
+from benchmarks.figures import covered, percent, publish
 from proteokin.quantify_lcms.calibration import calibrate
 
 DESIGNS = {
@@ -36,7 +36,7 @@ def responses(levels, preparation_cv, curves, unknowns=10):
 
 def coverage(levels, preparation_cv, curves):
     rows = calibrate(responses(levels, preparation_cv, curves))[0].query("known_concentration.isna()")
-    return rows["true"].between(rows["concentration_lower"], rows["concentration_upper"]).mean()
+    return covered(rows, "concentration", rows["true"])
 
 
 if __name__ == "__main__":

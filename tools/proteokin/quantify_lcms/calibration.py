@@ -69,12 +69,12 @@ def _curve(rows: pd.DataFrame) -> dict[str, Any]:
         return {"points": len(rows)} | failure("a curve needs three concentrations, so none was applied")
     errors = (rows["response_upper"] - rows["response"]).to_numpy() / 2 + 1e-9 * response.max() + 1e-300
     line = Line.through(known, response, errors)
-    slope, intercept = line.slope, line.intercept
+    slope = line.slope
     if not (slope > 0 and np.ptp(response) > 0):
         return {"points": len(rows)} | failure(
             "the response does not rise with the concentration, so no curve was applied"
         )
-    found = (response - intercept) / slope
+    found = line.concentration(response)
     # The noise at zero: the blanks' scatter, or the lowest runs' own errors if those are larger.
     blanks = response[known == 0]
     noise = max(np.median(errors[known == known.min()]), blanks.std(ddof=1) if len(blanks) > 1 else 0) / slope
@@ -86,7 +86,7 @@ def _curve(rows: pd.DataFrame) -> dict[str, Any]:
     return {
         "line": line,
         "slope": slope,
-        "intercept": intercept,
+        "intercept": line.intercept,
         "r_squared": np.corrcoef(known, response)[0, 1] ** 2,
         "lod": 3.3 * noise,
         "loq": max(10 * noise, error.index[bottom]) if top >= 0 else np.nan,

@@ -28,7 +28,7 @@ class Extraction:
     """Reads a file, and then gives each target's traces when asked, so that they are not all held twice."""
 
     def __init__(self, path: Path, ions: Sequence[Ions | str], expected_min: Array, settings: LcmsSettings) -> None:
-        self._ions, self._expected_min, self._settings = ions, expected_min, settings
+        self.ions, self._expected_min, self._settings = ions, expected_min, settings
         centres = [one.isotopes if isinstance(one, Ions) else np.zeros(0) for one in ions]
         self._starts = np.cumsum([0, *map(len, centres)])
         mz = np.concatenate(centres)
@@ -82,7 +82,7 @@ class Extraction:
 
     def traces(self, index: int) -> Transitions | Isotopes | str:
         """Return a target's traces, or the reason why there are none."""
-        ions, expected_min = self._ions[index], self._expected_min[index]
+        ions, expected_min = self.ions[index], self._expected_min[index]
         if isinstance(ions, str):
             return ions
         if pairs := srm_pairs(self._chromatograms, ions, expected_min, self._settings):

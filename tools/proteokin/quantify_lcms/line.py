@@ -34,9 +34,12 @@ class Line:
     def slope(self) -> float:
         return float(self.estimator[1] @ self.response)
 
+    def concentration(self, response: Array) -> Array:
+        return (response - self.intercept) / self.slope
+
     def read(self, response: Array, half_width: Array) -> Array:
         """Return concentrations and their bounds, with the doubt about the line and about each sample's pipetting."""
-        found = (response - self.intercept) / self.slope
+        found = self.concentration(response)
         shares = (_design(found) @ self.estimator) ** 2
         of_peaks = (half_width**2 + shares @ (2 * self.errors) ** 2) / self.slope**2
         of_pipetting = self._pipetting() ** 2 * (found**2 + shares @ self.known**2)

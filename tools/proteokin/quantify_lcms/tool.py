@@ -135,14 +135,14 @@ def _from_file(
     path: Path, targets: list[Target], ions: list[Ions | str], settings: LcmsSettings, threads: int
 ) -> list[Tables]:
     extraction = Extraction(path, ions, np.array([target.retention_min for target in targets]), settings)
-    work = partial(_from_extraction, extraction, run_name(path), targets, ions, settings)
+    work = partial(_from_extraction, extraction, run_name(path), targets, settings)
     return map_items(work, range(len(targets)), threads, label=None)
 
 
 def _from_extraction(
-    extraction: Extraction, run: str, targets: list[Target], ions: list[Ions | str], settings: LcmsSettings, index: int
+    extraction: Extraction, run: str, targets: list[Target], settings: LcmsSettings, index: int
 ) -> Tables:
-    may_lag = isinstance(own := ions[index], Ions) and own.may_lag
+    may_lag = isinstance(ions := extraction.ions[index], Ions) and ions.may_lag
     return target_rows(targets[index], {run: extraction.traces(index)}, settings, may_lag)[0]
 
 
