@@ -62,7 +62,7 @@ def test_an_empty_column_gives_way_to_its_repeat():
         ("1212", "0000", ["AD 1", "AD 2", "normal 1", "normal 2"]),
         ("1111", "0303", ["AD 1", "AD 1", "normal 1", "normal 1"]),
         ("1111", "0000", None),
-        ("1234", "0303", None),
+        ("1234", "0303", ["AD 1", "AD 2", "normal 3", "normal 4"]),
     ],
 )
 def test_biological_replicates_are_subjects_within_their_group(replicates, times, subjects):
@@ -100,3 +100,32 @@ def test_many_lines_of_metadata_above_a_short_sheet_are_passed_over(tmp_path):
     metadata = "".join(f"#key{number}=value\n" for number in range(5))
     (tmp_path / "sdrf.tsv").write_text(f"{metadata}source name\tassay name\tcomment[data file]\ns1\trun 1\ta.raw\n")
     assert list(read_table(tmp_path / "sdrf.tsv")["comment[data file]"]) == ["a.raw"]
+
+
+def test_what_else_varies_travels_as_a_covariate():
+    found = described(
+        ("characteristics[organism]", "Homo sapiens"),
+        ("characteristics[disease]", GROUPS),
+        ("characteristics[sex]", ["male", "female", "Male", "female"]),
+        ("characteristics[age]", ["61Y", "7Y", "not available", "70Y"]),
+        ("factor value[disease]", GROUPS),
+    )
+    assert found == {"group": GROUPS, "sex": ["male", "female"] * 2, "age": ["61", "7", "", "70"]}
+
+
+@pytest.mark.parametrize(
+    ("parts", "further", "role"),
+    [
+        (["liver", "kidney"], [], "group"),
+        (["liver", "kidney"], [("factor value[time]", list("0033"))], "group"),
+        (["liver", "kidney"], [("factor value[disease]", "normal")], "group"),
+        (["liver", "kidney"], [("factor value[disease]", GROUPS)], "fluid"),
+        (["blood plasma", "cerebrospinal fluid"], [], "group"),
+        (["blood plasma", "cerebrospinal fluid"], [("factor value[time]", list("0033"))], "fluid"),
+    ],
+)
+def test_organism_parts_are_compared_if_they_are_the_only_factor(parts, further, role):
+    found = described(
+        ("characteristics[organism part]", parts * 2), ("factor value[organism part]", parts * 2), *further
+    )
+    assert [name for name, cells in found.items() if cells == parts * 2] == [role]

@@ -15,6 +15,9 @@ _HEADER = re.compile(r"(characteristics|comment|factor ?value|unit) ?\[(.+)\]", 
 _BLANKS = ("not available", "not applicable", "anonymized")
 _TERM = re.compile(r"(?:^|;)\s*NT\s*=([^;]*)", re.IGNORECASE)
 _TIME = re.compile(r"\b(time(point)?|duration)(?![a-z])")
+_REPLICATES = ("biological replicate", "technical replicate")
+# Label passes from one of these to the other, and fit-multifluid models both at once.
+_CONNECTED_FLUIDS = ({"blood plasma", "plasma"}, {"cerebrospinal fluid", "csf"})
 _NAMES = {
     **{name: SYNONYMS[name] for name in ("subject", "fluid", "group", "fraction")},
     "block": (*SYNONYMS["block"], "sample preparation batch"),
@@ -27,6 +30,7 @@ class _Property(NamedTuple):
     header: str
     name: str
     is_factor: bool
+    is_characteristic: bool
     cells: pd.Series
 
 
@@ -34,8 +38,8 @@ def is_sdrf(sheet: pd.DataFrame) -> bool:
     return any(_HEADER.fullmatch(str(header)) for header in sheet.columns)
 
 
-def as_plain_sheet(sheet: pd.DataFrame, run_headers: Sequence[str]) -> pd.DataFrame:
-    """Return an SDRF file as a plain sheet. A factor is what the study compares."""
+def as_plain_sheet(sheet: pd.DataFrame, run_headers: Sequence[str]) -> tuple[pd.DataFrame, list[str]]:
+    """Return an SDRF file as a plain sheet, and its columns that may name the runs. Factors are compared."""
     source, properties = sheet.attrs.get("source", "the sample sheet"), _properties(sheet)
 
     def named(*names: str) -> list[_Property]:
@@ -43,9 +47,12 @@ def as_plain_sheet(sheet: pd.DataFrame, run_headers: Sequence[str]) -> pd.DataFr
 
     times = [one for one in properties if one.is_factor and _TIME.search(one.name)]
     roles = [name for role, names in _NAMES.items() if role != "group" for name in names]
-    taken = {one.header for one in [*times, *named(*roles, "biological replicate", "technical replicate", "label")]}
+    taken = {one.header for one in [*times, *named(*roles, *_REPLICATES, "label")]}
     factors = [one for one in properties if one.is_factor and one.header not in taken]
     choices = {role: sorted(named(*names), key=lambda one: not one.is_factor) for role, names in _NAMES.items()}
+    if not any(map(_varies, factors)) and (tissues := _compared_tissues(choices["fluid"], times)):
+        factors, choices["fluid"] = tissues, []
+        say(f"{source}: {tissues[0].header!r} is what the study compares, so it gives the group, and not the fluid.")
     choices["group"] = factors or choices["group"]
     times = [*named("labeling time", "labelling time"), *times, *(one for one in properties if is_time(one.name))]
     # A time that all samples share, such as the length of a pulse, is not the course's.
@@ -57,16 +64,25 @@ def as_plain_sheet(sheet: pd.DataFrame, run_headers: Sequence[str]) -> pd.DataFr
             # A header such as 'time (min)' holds the unit.
             plain[chosen.name if role == "time" and is_time(chosen.name) else role] = _one_spelling(chosen.cells)
     annotated = list(plain.columns)
-    for one in named(*run_headers, "source name") or [one for one in properties if "file" in one.name] or properties:
+    for one in _covariates(properties, plain, [*times, *named(*roles, *_REPLICATES, *run_headers)]):
+        if (name := one.name.replace(" ", "_")) not in annotated:
+            plain[name] = _one_spelling(one.cells) if name != "age" else _without_common_unit(one.cells)
+    covariates = plain.columns.difference(annotated, sort=False)
+    names = named(*run_headers, "source name") or [one for one in properties if "file" in one.name] or properties
+    for one in names:
         if (header := "sample name" if one.name == "source name" else one.name) not in plain:
             plain[header] = one.cells
+    naming = list(plain.columns.difference([*annotated, *covariates]))
     if runs := named("assay name", "data file"):
         labels = [one.cells for one in named("label")]
         plain = _one_sample_a_run(plain, annotated, [one.cells for one in runs], labels, source)
+        # What differs between the labels of one run describes no run.
+        by_run = plain[covariates].groupby([one.cells for one in runs])
+        plain = plain.drop(columns=[name for name in covariates if by_run[name].nunique().max() > 1])
     if "subject" not in plain and (replicates := named("biological replicate")):
         plain = _with_replicates_as_subjects(plain, replicates[0].cells, source)
     plain.attrs = sheet.attrs
-    return plain
+    return plain, naming
 
 
 def _properties(sheet: pd.DataFrame) -> list[_Property]:
@@ -81,8 +97,41 @@ def _properties(sheet: pd.DataFrame) -> list[_Property]:
             properties = [_with_unit(one, cells) if _TIME.search(one.name) else one for one in properties]
         else:
             is_pool = cells.str.lower().eq("pooled") & bool(_TIME.search(name))
-            properties.append(_Property(header, name, kind.startswith("factor"), cells.mask(is_pool, "")))
+            is_factor, is_characteristic = kind.startswith("factor"), kind == "characteristics"
+            properties.append(_Property(header, name, is_factor, is_characteristic, cells.mask(is_pool, "")))
     return properties
+
+
+def _varies(one: _Property) -> bool:
+    return bool(one.cells[one.cells != ""].str.casefold().nunique() > 1)
+
+
+def _compared_tissues(fluids: list[_Property], times: list[_Property]) -> list[_Property]:
+    """Return the factors that are organism parts, unless these are plasma and CSF in one time course."""
+    tissues = [one for one in fluids if one.is_factor and _varies(one)]
+    names = {name for one in tissues for name in one.cells.str.casefold()}
+    return [] if any(map(_varies, times)) and all(names & fluid for fluid in _CONNECTED_FLUIDS) else tissues
+
+
+def _covariates(properties: list[_Property], plain: pd.DataFrame, with_roles: list[_Property]) -> list[_Property]:
+    """Return the characteristics and factors that vary and have no other use, such as sex and age."""
+    taken = {one.name for one in with_roles}
+    groups = plain["group"].str.casefold() if "group" in plain else None
+    return [
+        one
+        for one in properties
+        if (one.is_factor or one.is_characteristic)
+        and one.name not in taken
+        and not _TIME.search(one.name.removeprefix("doubling time"))
+        and _varies(one)
+        and not one.cells.str.casefold().equals(groups)
+    ]
+
+
+def _without_common_unit(cells: pd.Series) -> pd.Series:
+    """Ages are written '45Y', which would count as so many categories."""
+    ages = cells[cells != ""].str.extract(r"^(\d+) ?([YMWDymwd])$")
+    return cells.str[:-1].str.strip() if ages[1].notna().all() and ages[1].nunique() == 1 else cells
 
 
 def _with_unit(one: _Property, units: pd.Series) -> _Property:
@@ -133,10 +182,8 @@ def _with_replicates_as_subjects(plain: pd.DataFrame, replicates: pd.Series, sou
     numbers = replicates.loc[plain.index]
     groups = plain["group"] if "group" in plain else numbers.str[:0]
     subjects = (groups + " " + numbers).str.strip().where(numbers != "", "")
-    times = [plain[name] for name in plain if is_time(name) and plain[name].nunique() > 1]
-    # Numbers that run through all the samples would leave each subject a single time.
-    is_followed = bool(times) and subjects.nunique() > 1 and times[0].groupby(subjects).nunique().max() > 1
-    if not (is_followed if times else numbers.groupby(groups).nunique().max() > 1):
+    has_times = any(is_time(name) and plain[name].nunique() > 1 for name in plain)
+    if not (subjects.nunique() > 1 if has_times else numbers.groupby(groups).nunique().max() > 1):
         return plain
     say(f"{source} names no individuals, so each biological replicate of a group counts as a subject.")
     return plain.assign(subject=subjects)

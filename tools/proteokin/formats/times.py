@@ -16,14 +16,19 @@ _SECONDS_IN = {
     **dict.fromkeys(["s", "sec", "secs", "second", "seconds"], 1),
     **dict.fromkeys(["w", "wk", "week", "weeks"], 604_800),
 }
+_UNITS = [unit for unit in _SECONDS_IN if unit != "s"]  # which may be a plural
 _STEMS = ("time", "timepoint", "samplingtime", "collectiontime")
 # Each accepted header with its unit, the most explicit first.
 _HEADERS: dict[str, str | None] = {
-    **{stem + link + unit: unit for stem in _STEMS for link in ("", "in") for unit in _SECONDS_IN if unit != "s"},
+    **{stem + link + unit: unit for stem in _STEMS for link in ("", "in") for unit in _UNITS},
     "hours": "h",
     "minutes": "min",
     "days": "d",
     **dict.fromkeys(_STEMS),
+}
+_DOUBLING_HEADERS: dict[str, str | None] = {
+    **{stem + unit: unit for stem in ("doubling", "doublingtime", "doublingtimein") for unit in _UNITS},
+    "doublingtime": None,
 }
 _WITH_UNIT = re.compile(r"(.*?)\s*([a-z]*)")
 
@@ -35,13 +40,17 @@ def find_time(columns: Columns) -> str | None:
     return columns.find(*(name for name in _HEADERS if name in present)) or next(in_seconds, None)
 
 
+def find_doubling_time(columns: Columns) -> str | None:
+    return columns.find(*_DOUBLING_HEADERS)
+
+
 def is_time(header: str) -> bool:
     return simplified(header) in _HEADERS or _is_in_seconds(header)
 
 
 def hours(columns: Columns, header: str) -> NDArray[np.float64]:
     """Read a time column. A unit in the cell ('30 min') wins over the header's. Missing times give NaN."""
-    header_unit = "s" if _is_in_seconds(header) else _HEADERS.get(simplified(header))
+    header_unit = "s" if _is_in_seconds(header) else (_HEADERS | _DOUBLING_HEADERS).get(simplified(header))
     parts = {text: _numeral_and_unit(text) for text in dict.fromkeys(columns.text(header))}
     mark = columns.decimal_mark(header, [numeral for numeral, _ in parts.values()])
 
@@ -54,9 +63,10 @@ def hours(columns: Columns, header: str) -> NDArray[np.float64]:
 
     values: NDArray[np.float64] = columns.parsed(header, in_hours, "a time such as '3', '30 min' or '2 d'", float)
     if header_unit is None and any(numeral and not unit for numeral, unit in parts.values()):
+        stem = "doubling" if simplified(header) in _DOUBLING_HEADERS else "time"
         say(
             f"{columns.source}: the column {header!r} has no unit, and was read as hours. "
-            "Name it time_min or time_d if that is wrong."
+            f"Name it {stem}_min or {stem}_d if that is wrong."
         )
     return values
 

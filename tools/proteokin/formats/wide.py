@@ -4,19 +4,24 @@ import re
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from proteokin.formats.columns import Columns, simplified
 from proteokin.formats.schemas import SYNONYMS
 from proteokin.formats.times import find_time, hours
-from proteokin.runtime.errors import InputError
+from proteokin.runtime.errors import InputError, listing
 from proteokin.runtime.progress import say
 
-# '0.5', '30 min', 'T2h', 'day 8', and R's 'X0.5'.
+_HEAVY_TO_LIGHT = r"(?:ratio[ _.]*)?(?:h[/_.]?l|heavy[ _./]*(?:to[ _.]*)?light)(?:[ _.]*ratio)?"
+# '0.5', '30 min', 'T2h', 'day 8', and R's 'X0.5'. 'RIA 6h' and 'H/L 6h' also say what the values are.
 _TIME_HEADER = re.compile(
-    r"(?:x|t|time|ria|(?P<before>day|d|hour|h))?[ _]*(?P<number>\d+(?:[.,]\d+)?)[ _.]*"
+    rf"(?:(?:(?P<ria>ria)|(?P<ratio>{_HEAVY_TO_LIGHT}))[ _.]*)?"
+    r"(?:x|t|time|(?P<before>day|d|hour|h))?[ _]*(?P<number>\d+(?:[.,]\d+)?)[ _.]*"
     r"(?P<after>h|hrs?|hours?|min|d|days?|s)?",
     re.IGNORECASE,
 )
+# Noise carries a fraction a little over 1, but a ratio passes this soon after one half-life.
+_HIGHEST_FRACTION = 1.1
 
 
 def is_wide(table: pd.DataFrame) -> bool:
@@ -41,23 +46,62 @@ def find_times_in_headers(columns: Columns) -> dict[str, float]:
     )
 
 
-def long_rias(table: pd.DataFrame) -> pd.DataFrame:
-    """Return a wide table of RIAs or of unlabelled fractions as a long one of RIAs."""
+def find_ratio(columns: Columns) -> str | None:
+    """Return the column of a long table that holds heavy-to-light ratios."""
+    headers = map(str, columns.frame.columns)
+    return next((header for header in headers if re.fullmatch(_HEAVY_TO_LIGHT, header, re.IGNORECASE)), None)
+
+
+def rias_from_ratios(columns: Columns, header: str) -> NDArray[np.float64]:
+    ratios = columns.numbers(header)
+    columns.refuse(ratios < 0, header, "a ratio cannot be negative", "If these are logarithms, convert them back.")
+    return ratios / (1 + ratios)
+
+
+def long_rias(table: pd.DataFrame, label_falls: bool = False) -> pd.DataFrame:
+    """Return a wide table of RIAs, unlabelled fractions or heavy-to-light ratios as a long one of RIAs.
+
+    `label_falls` is for a chase, in which values that fall from near 1 are RIAs.
+    """
     if jumpt := jumpt_tables(table):
         return jumpt[0]
     columns = Columns(table)
     times = find_times_in_headers(columns)
-    values = {header: columns.numbers(header) for header in sorted(times, key=times.__getitem__)}
-    first, *_, last = (pd.Series(own).median() for own in values.values())
-    is_unlabelled = first > max(0.5, last)
-    if is_unlabelled:
-        say(f"{columns.source}: the values fall from near 1, so they were read as the unlabelled fraction.")
+    rias = _wide_rias(columns, sorted(times, key=times.__getitem__), label_falls)
     names = table.loc[:, [str(header) not in times for header in table.columns]]
-    long = pd.concat(
-        names.assign(time_h=times[header], ria=1 - own if is_unlabelled else own) for header, own in values.items()
-    )
+    long = pd.concat(names.assign(time_h=times[header], ria=own) for header, own in rias.items())
     long.attrs = table.attrs
     return long
+
+
+def _wide_rias(columns: Columns, headers: list[str], label_falls: bool) -> dict[str, NDArray[np.float64]]:
+    matches = [match for header in headers if (match := _TIME_HEADER.fullmatch(header))]
+    stated = {"ratio" if match["ratio"] else "ria" if match["ria"] else "" for match in matches}
+    if "ratio" in stated:
+        if len(stated) > 1:
+            raise InputError(
+                f"{columns.source} has heavy-to-light ratios in some of the columns {listing(headers)}, but not in "
+                "all. Keep one kind, and name all its columns alike."
+            )
+        say(f"{columns.source}: the values were read as heavy-to-light ratios r, so that the RIA is r / (1 + r).")
+        return {header: rias_from_ratios(columns, header) for header in headers}
+    values = {header: columns.numbers(header) for header in headers}
+    if stated == {"ria"}:
+        return values
+    first, *_, last = (pd.Series(own).median() for own in values.values())
+    if first > max(0.5, last) and not label_falls:
+        say(f"{columns.source}: the values fall from near 1, so they were read as the unlabelled fraction.")
+        return {header: 1 - own for header, own in values.items()}
+    as_ratios = f"If they are heavy-to-light ratios, name the columns like 'H/L {headers[-1]}'."
+    for header, own in values.items():
+        columns.refuse(
+            own > _HIGHEST_FRACTION,
+            header,
+            "the values were taken for RIAs, heavy / (light + heavy), which end at 1",
+            f"{as_ratios} Divide percentages by 100. If they are noisy RIAs, name the columns like 'RIA {header}'.",
+        )
+    say(f"{columns.source}: the values were read as RIAs, heavy / (light + heavy). {as_ratios}")
+    return values
 
 
 def jumpt_tables(table: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame] | None:

@@ -79,7 +79,8 @@ def _with_sheet(areas: pd.DataFrame, samples: pd.DataFrame) -> tuple[pd.DataFram
     )
     names = names[names["run"] != ""].sort_values("run")
     aliases = [list(filter(None, row)) for row in names.itertuples(index=False)]
-    described = describe_runs(samples, aliases, ", ".join(areas["source"].cat.categories))
+    own = areas[["run", *SAMPLE_COLUMNS]].drop_duplicates()
+    described = describe_runs(samples, aliases, ", ".join(areas["source"].cat.categories), own)
     row = pd.Index(names["run"].astype(str)).get_indexer(areas["run"].cat.categories)[areas["run"].cat.codes]
     further = [name for name in described if name not in SAMPLE_COLUMNS and name not in [*areas, "shared"]]
     for name in further:
