@@ -101,7 +101,7 @@ def _subjects(columns: Columns, header: str, groups: pd.Series) -> NDArray[np.ob
         f"{subjects[numbers != ''].iloc[0]!r}. If replicates are paired across groups, or are repeated injections "
         "of one sample, add a column 'subject'."
     )
-    return subjects.to_numpy(dtype=object)
+    return np.asarray(subjects, dtype=object)
 
 
 def run_stem(name: str) -> str:

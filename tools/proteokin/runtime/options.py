@@ -1,7 +1,8 @@
 """Command-line options, made from settings classes so that the two cannot disagree."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import Field, fields
+import re
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import Field, fields, is_dataclass
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -11,6 +12,9 @@ from proteokin.runtime.progress import show_messages
 from proteokin.runtime.settings import Domain, Settings, domains, option_name
 
 INPUT_FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
+
+_FIRST, _GENERAL = "For a first run", "General options"
+_WIDEST_OPTION = 24  # characters; a longer one stands on a line of its own
 
 Callback = TypeVar("Callback", bound=Callable[..., Any])
 SomeSettings = TypeVar("SomeSettings", bound=Settings)
@@ -35,9 +39,48 @@ verdicts_option = click.option(
 )
 
 
+class _GroupedOption(click.Option):
+    def __init__(self, *arguments: Any, heading: str, **keywords: Any) -> None:
+        super().__init__(*arguments, **keywords)
+        self.heading = heading
+
+
+class GroupedCommand(click.Command):
+    """Its help begins with the options of a first run. The others follow, under the name of their settings class."""
+
+    def __init__(self, *arguments: Any, first: Collection[str] = (), **keywords: Any) -> None:
+        super().__init__(*arguments, **keywords)
+        self._first = ["samples", "design", *first, "out"]
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        options = [one for one in self.get_params(ctx) if isinstance(one, click.Option)]
+        options.sort(key=lambda one: self._first.index(one.name) if one.name in self._first else len(self._first))
+        sections: dict[str, list[tuple[str, str]]] = {}
+        for option in options:
+            if record := option.get_help_record(ctx):
+                sections.setdefault(self._heading(option), []).append(record)
+        for heading in sorted(sections, key=_GENERAL.__eq__):
+            with formatter.section(heading):
+                formatter.write_dl(sections[heading], col_max=_WIDEST_OPTION)
+            if heading == _FIRST:
+                formatter.write_paragraph()
+                formatter.write_text("All the options below have defaults.")
+
+    def _heading(self, option: click.Option) -> str:
+        if option.name in self._first or option.required:
+            return _FIRST
+        if isinstance(option, _GroupedOption):
+            return option.heading
+        return "Further inputs" if isinstance(option.type, click.Path) else _GENERAL
+
+
 def tool_options(*settings_types: type[Settings], **defaults: Any) -> Callable[[Callback], Callback]:
     """Add --out, an option for each field of the settings, and --quiet. `defaults` replace the fields' own."""
-    declared = {field.name: (field, domains(kind)[field.name]) for kind in settings_types for field in fields(kind)}
+    declared = {
+        field.name: (field, domains(kind)[field.name], _heading_of(kind, field))
+        for kind in settings_types
+        for field in fields(kind)
+    }
     common = {field.name for field in fields(Settings)}
     options = [
         click.option(
@@ -70,9 +113,26 @@ def settings_from(settings_type: type[SomeSettings], options: Mapping[str, Any])
     return settings_type(**{field.name: options[field.name] for field in fields(settings_type)})
 
 
-def _option(field: Field[Any], domain: Domain, defaults: Mapping[str, Any]) -> Callable[[Any], Any]:
+def _heading_of(settings_type: type[Settings], field: Field[Any]) -> str:
+    """Name the class that first declares a field: by its tool, or if tools share it by its own name."""
+    owner = next(kind for kind in reversed(settings_type.__mro__) if is_dataclass(kind) and field.name in _names(kind))
+    if owner is Settings:
+        return _GENERAL
+    package = owner.__module__.split(".")[1]
+    if package not in ("inference", "pipeline", "formats", "runtime"):
+        return f"Options of {package.replace('_', '-')}"
+    words = re.findall(r"[A-Z][a-z]*", owner.__name__.removesuffix("Settings"))
+    return f"{' '.join(words).capitalize()} options"
+
+
+def _names(settings_type: Any) -> set[str]:
+    return {field.name for field in fields(settings_type)}
+
+
+def _option(field: Field[Any], domain: Domain, heading: str, defaults: Mapping[str, Any]) -> Callable[[Any], Any]:
     name, default = option_name(field.name), defaults.get(field.name, field.default)
     shared = {"default": default, "help": field.metadata["help"], "show_default": True}
+    shared |= {"cls": _GroupedOption, "heading": heading}
     if domain.kind is bool:
         return click.option(f"{name}/--no-{name[2:]}", **shared)
     kind: Any = domain.kind
