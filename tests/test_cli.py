@@ -1,3 +1,4 @@
+import re
 import subprocess
 import sys
 
@@ -5,6 +6,7 @@ import pytest
 
 import proteokin as package
 from proteokin.cli import COMMANDS
+from scripts.commands import command_of
 
 
 def test_help_imports_no_numerical_library():
@@ -38,3 +40,13 @@ def test_every_public_name_resolves():
 def test_a_bad_option_is_named(proteokin, tmp_path, option, value, expected):
     message = proteokin("fit-individual", __file__, option, value, "--out", tmp_path, exit_code=2)
     assert f"{option} must be {expected}" in message
+
+
+def test_the_first_screen_of_help_holds_a_first_run_and_the_rest_is_grouped(proteokin):
+    text = proteokin("run", "turnover", "--help")
+    first_screen = "\n".join(text.splitlines()[:24])
+    assert all(part in first_screen for part in ("proteokin run turnover ", "--samples FILE", "--out DIR"))
+    groups = {block.split(":")[0]: block for block in text.split("\n\n")}
+    assert "--chains" in groups["Sampler options"] and "--bootstrap" in groups["Options of fit-individual"]
+    for option in command_of("run turnover").params[1:]:
+        assert len(re.findall(rf"^  {option.opts[0]}[ \n]", text, re.MULTILINE)) == 1

@@ -30,6 +30,7 @@ from proteokin.runtime.environment import usable_cores
 from proteokin.runtime.errors import InputError
 from proteokin.runtime.options import (
     INPUT_FILE,
+    GroupedCommand,
     precursor_option,
     prior_from_option,
     samples_option,
@@ -51,7 +52,7 @@ def command() -> None:
     """Run a whole workflow. Each tool writes to a folder of its own name, and takes its usual options."""
 
 
-@command.command()
+@command.command(cls=GroupedCommand, first=("reference_group", "doubling_hours"))
 @_inputs
 @samples_option
 @prior_from_option
@@ -68,9 +69,13 @@ def turnover(
     out: Path,
     **options: Any,
 ) -> None:
-    """From Skyline reports, or from one table of RIAs, to turnover rates.
+    """From a search engine's export, a Skyline report or RIAs to half-lives.
 
-    It fits a population if there are enough subjects, and the compartments if there are both plasma and CSF.
+    \b
+    Write a sample sheet, check it and fill it in, then run:
+      proteokin samples peptides.txt --out sheet
+      proteokin run turnover peptides.txt --samples sheet/samples.tsv \\
+          --design silac --out results
     """
     ingest, filtering = settings_from(IngestSettings, options), settings_from(FilterSettings, options)
     individual, population = settings_from(IndividualSettings, options), settings_from(PopulationSettings, options)
@@ -97,7 +102,7 @@ def turnover(
             multifluid_command.execute(ria, _stage(folder, "fit-multifluid"), multifluid, verdicts, checkpoints)
 
 
-@command.command()
+@command.command(cls=GroupedCommand, first=("reference_group",))
 @_inputs
 @samples_option
 @tool_options(IngestSettings, SrmSettings, ReportSettings, threads=usable_cores(), heavy="standard")
@@ -109,7 +114,7 @@ def srm(inputs: Sequence[Path], samples: Path | None, out: Path, **options: Any)
         srm_command.execute(folder / "ingest" / "transitions.tsv", _stage(folder, "summarize-srm"), summary)
 
 
-@command.command()
+@command.command(cls=GroupedCommand, first=("targets",))
 @_inputs
 @targets_option
 @samples_option
@@ -127,7 +132,7 @@ def lcms(inputs: Sequence[Path], targets: Path | None, samples: Path | None, out
             srm_command.execute(transitions, _stage(folder, "summarize-srm"), summary)
 
 
-@command.command()
+@command.command(cls=GroupedCommand, first=("substrate",))
 @_inputs
 @degradation_command.input_options
 @tool_options(DegradationSettings, ReportSettings, threads=usable_cores())
