@@ -9,7 +9,7 @@ PATH = Path(__file__).parent.parent / "galaxy_wrappers/options.xml"
 
 # The few choices that each form shows. All others are folded into sections.
 SHOWN = {
-    "ingest": ["samples", "heavy", "label_residue"],
+    "ingest": ["samples", "design", "heavy"],
     "filter": ["labelling_hours"],
     "fit-individual": ["verdicts", "labelling_hours", "method"],
     "fit-population": ["verdicts", "labelling_hours", "reference_group"],
@@ -35,6 +35,7 @@ _SECTIONS = {
 _LABELS = {
     "samples": "Sample sheet",
     "verdicts": "The filter's verdicts",
+    "design": "Kind of experiment",
     "heavy": "The heavy signal is a",
     "label_residue": "Labelled amino acids",
     "labelling_hours": "Hours of labelling",
@@ -95,6 +96,7 @@ def _field(option):
         }
     elif option.choices:
         field.attrib |= {"type": "select"} | ({"multiple": "true", "optional": "false"} if option.repeated else {})
+        field.attrib |= {"optional": "true"} if option.default is None else {}
         chosen = option.default if option.repeated else [option.default]
         for choice in option.choices:
             SubElement(field, "option", {"selected": "true"} if choice in chosen else {}, value=choice).text = choice
@@ -123,7 +125,8 @@ def _words(option, variable):
     if option.kind == "string" and not option.choices:
         return f"#if {variable}\n{option.flag} $shlex.quote(str({variable}))\n#end if"
     words = f"{option.flag} '{variable}'"
-    return words if option.default is not None else f"#if str({variable})\n{words}\n#end if"
+    is_given = variable if option.choices else f"str({variable})"  # a number may be 0, and an empty choice is 'None'
+    return words if option.default is not None else f"#if {is_given}\n{words}\n#end if"
 
 
 if __name__ == "__main__":

@@ -3,8 +3,18 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from proteokin.formats.designs import DESIGNS, DesignName
 from proteokin.runtime.errors import InputError
 from proteokin.runtime.settings import Settings, setting
+
+
+@dataclass(frozen=True, kw_only=True)
+class DesignSettings(Settings):
+    design: DesignName | None = setting(
+        None,
+        "The kind of experiment, which sets the kinetics and the label's residues. Name it once: the tables carry it "
+        "to later tools. [default: that of the input, else infusion]",
+    )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -75,12 +85,20 @@ class ComparisonSettings(Settings):
 
 
 @dataclass(frozen=True, kw_only=True)
-class HeavySettings(Settings):
-    label_residue: str = setting("L", "The tracer's amino acids, in one-letter code: L, K, KR.", metavar="LETTERS")
+class HeavySettings(DesignSettings):
+    label_residue: str | None = setting(
+        None, "The tracer's amino acids, in one-letter code: L, K, KR. [default: by --design]", metavar="LETTERS"
+    )
+
+    @property
+    def residues(self) -> str:
+        """The tracer's amino acids, as given or as the design has them."""
+        given = self.label_residue
+        return DESIGNS[self.design or "infusion"].label_residue if given is None else given.upper()
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        letters = self.label_residue.upper()
+        letters = self.residues
         # 'Lys' and 'Arg' would pass as three residues each.
         if not 1 <= len(letters) <= 2 or not set(letters) <= set("ACDEFGHIKLMNPQRSTVWY"):
             raise InputError(

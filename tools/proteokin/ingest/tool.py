@@ -53,7 +53,7 @@ def ingest_reports(
     transitions = kept[[*TRANSITION_COLUMNS, *further]].sort_values(order, ignore_index=True)
     _describe(areas, transitions)
     has_tracer = settings.heavy == "tracer" and not transitions.empty
-    ria = isotope_abundances(transitions, settings.label_residue) if has_tracer else None
+    ria = isotope_abundances(transitions, settings.residues) if has_tracer else None
     peptides = _peptide_verdicts(areas, transitions, ria, settings)
     summarise(peptides["status"], peptides["reason"], "peptide", "Check the export, --heavy and --label-residue.")
     return IngestResult(transitions, ria, peptides)
@@ -125,9 +125,9 @@ def _peptide_verdicts(
     ]
     peptides["label_sites"] = np.nan
     if ria is not None:
-        peptides["label_sites"] = label_sites(peptides["peptide"], settings.label_residue)
+        peptides["label_sites"] = label_sites(peptides["peptide"], settings.residues)
         failures += [
-            (peptides["label_sites"] == 0, f"no RIA, as it has no {settings.label_residue.upper()} to label"),
+            (peptides["label_sites"] == 0, f"no RIA, as it has no {settings.residues} to label"),
             (absent_from(ria.dropna(subset="ria")), "no RIA, as no transition was measured in both channels"),
         ]
     failure = np.select([applies for applies, _ in failures], [reason for _, reason in failures], "")

@@ -89,7 +89,7 @@ def ions_of(target: Target, settings: LcmsSettings) -> Ions | str:
             f"The target {target.peptide!r} is no peptide sequence. Correct it, or give its m/z in a column 'mz'."
         )
     mz = target.mz if peptide is None or target.mz > 0 else peptide.mass / charge + PROTON
-    tracer = f"{settings.label_residue.upper()}+{6 * ISOTOPE_STEP}"
+    tracer = f"{settings.residues}+{6 * ISOTOPE_STEP}"
     label = target.label or settings.label or (tracer if is_tracer else "Lys8,Arg10")
     residues = peptide.residues if peptide else ""
     labelled = apply_label(label, residues, once=is_tracer)

@@ -105,7 +105,7 @@ def quantify_peptides(
         transitions=transitions[[*TRANSITION_COLUMNS, "interfered"]],
         traces=gathered(outcomes, "traces", [*_KEYS, "fragment", "label", "time_min", "intensity", "fitted"], _KEYS),
         calibration=calibration,
-        ria=isotope_abundances(transitions, settings.label_residue) if settings.heavy == "tracer" else None,
+        ria=isotope_abundances(transitions, settings.residues) if settings.heavy == "tracer" else None,
     )
 
 
