@@ -2,14 +2,20 @@
 <macros>
     <xml name="ingest_options">
         <param argument="--samples" type="data" label="Sample sheet" help="Sample sheet or SDRF: each run's subject, fluid, group and time." format="tsv,tabular,csv,txt,xlsx" optional="true" />
+        <param argument="--design" type="select" label="Kind of experiment" help="The kind of experiment, which sets the kinetics and the label's residues. Name it once: the tables carry it to later tools. [default: that of the input, else infusion]" optional="true">
+            <option value="infusion">infusion</option>
+            <option value="diet">diet</option>
+            <option value="silac">silac</option>
+            <option value="chase">chase</option>
+        </param>
         <param argument="--heavy" type="select" label="The heavy signal is a" help="What the heavy signal is: a tracer taken up over time, or a spiked standard (or absent).">
             <option selected="true" value="tracer">tracer</option>
             <option value="standard">standard</option>
         </param>
-        <param argument="--label-residue" type="text" label="Labelled amino acids" help="The tracer's amino acids, in one-letter code: L, K, KR." value="L">
-            <expand macro="as_typed" />
-        </param>
         <section name="more" title="More options" expanded="false">
+            <param argument="--label-residue" type="text" label="Labelled amino acids" help="The tracer's amino acids, in one-letter code: L, K, KR. [default: by --design]" optional="true">
+                <expand macro="as_typed" />
+            </param>
             <param argument="--shared-peptides" type="select" label="Shared peptides" help="Peptides listed under several proteins: mark them, for later tools to set aside, or drop them now.">
                 <option selected="true" value="mark">mark</option>
                 <option value="drop">drop</option>
@@ -25,9 +31,12 @@
 #if $samples
 --samples samples
 #end if
+#if $design
+--design '$design'
+#end if
 --heavy '$heavy'
-#if $label_residue
---label-residue $shlex.quote(str($label_residue))
+#if $more.label_residue
+--label-residue $shlex.quote(str($more.label_residue))
 #end if
 --shared-peptides '$more.shared_peptides'
 --truncated-peaks '$more.truncated_peaks'
@@ -504,7 +513,13 @@ ln -s '$verdicts' verdicts &amp;&amp;
             <expand macro="as_typed" />
         </param>
         <section name="more" title="More options" expanded="false">
-            <param argument="--label-residue" type="text" label="Labelled amino acids" help="The tracer's amino acids, in one-letter code: L, K, KR." value="L">
+            <param argument="--design" type="select" label="Kind of experiment" help="The kind of experiment, which sets the kinetics and the label's residues. Name it once: the tables carry it to later tools. [default: that of the input, else infusion]" optional="true">
+                <option value="infusion">infusion</option>
+                <option value="diet">diet</option>
+                <option value="silac">silac</option>
+                <option value="chase">chase</option>
+            </param>
+            <param argument="--label-residue" type="text" label="Labelled amino acids" help="The tracer's amino acids, in one-letter code: L, K, KR. [default: by --design]" optional="true">
                 <expand macro="as_typed" />
             </param>
             <param argument="--column-model" type="select" label="Column model" help="The exact solution of the column's equation, or the published finite-difference scheme.">
@@ -534,6 +549,9 @@ ln -s '$verdicts' verdicts &amp;&amp;
 --heavy '$heavy'
 #if $label
 --label $shlex.quote(str($label))
+#end if
+#if $more.design
+--design '$more.design'
 #end if
 #if $more.label_residue
 --label-residue $shlex.quote(str($more.label_residue))
@@ -732,7 +750,7 @@ $study.paired_fluids
         <param argument="--subjects" type="integer" label="Subjects" help="Subjects in each group." value="6" min="1" />
         <param argument="--groups" type="integer" label="Groups" help="Groups. All but the first have changed abundances." value="2" min="1" />
         <section name="more" title="More options" expanded="false">
-            <param argument="--design" type="select" label="Design" help="cohort: groups of subjects. dilution: the published study, with abundances 1 to 10 and no standards.">
+            <param argument="--design" type="select" label="Kind of experiment" help="cohort: groups of subjects. dilution: the published study, with abundances 1 to 10 and no standards.">
                 <option selected="true" value="cohort">cohort</option>
                 <option value="dilution">dilution</option>
             </param>
