@@ -3,23 +3,29 @@
 import re
 import unicodedata
 from collections.abc import Callable
-from functools import cached_property
+from dataclasses import dataclass, field
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from proteokin.formats.numbers import MISSING, decimal_mark_shown, is_ambiguous, parse_number
+from proteokin.formats.categoricals import from_codes
+from proteokin.formats.numbers import MISSING, decimal_mark_shown, is_ambiguous, parse_number, parse_plain_numbers
 from proteokin.runtime.errors import InputError, listing
 from proteokin.runtime.progress import say
 
 _TRUE = {"true", "t", "yes", "y", "1", "1.0", "wahr", "vrai", "verdadero", "vero"}
 _FALSE = {"false", "f", "no", "n", "0", "0.0", "falsch", "faux", "falso"} | MISSING
+_NO_CHARGE = "not a charge"
 _ROWS_SHOWING_THE_LOCALE = 2000
 _MOST_NAMES_COMPARED = 100_000
 
 
+@lru_cache(maxsize=2**16, typed=True)
 def simplified(header: object) -> str:
     """Make 'Protein Name', 'ProteinName', 'Protein.Name' and 'protein_name' one name."""
     return re.sub(r"[\W_]+", "", str(header)).lower()
@@ -27,33 +33,62 @@ def simplified(header: object) -> str:
 
 def categorical(names: NDArray[Any]) -> pd.Series:
     """Hold names that repeat millions of times compactly. They sort as text does."""
-    codes, categories = pd.factorize(names, sort=True)
-    return pd.Series(pd.Categorical.from_codes(codes, categories.astype(str)))
+    return pd.Series(from_codes(*pd.factorize(names)))
+
+
+@dataclass
+class _Learned:
+    """What holds for all batches of a table."""
+
+    used: set[str] = field(default_factory=set)
+    decimal_marks: dict[str, str] = field(default_factory=dict)
+    names: dict[str, set[str] | None] = field(default_factory=dict)  # None once a column is compared no longer
+    spellings: dict[tuple[str, str], str] = field(default_factory=dict)
 
 
 class Columns:
-    """A view of a table from `read_table`, or of any DataFrame. Errors name the file, line and column."""
+    """A view of a table, of a batch of its rows, or of any DataFrame. Errors name the file, line and column."""
 
-    def __init__(self, frame: pd.DataFrame, description: str = "the table") -> None:
+    def __init__(
+        self, frame: pd.DataFrame, description: str = "the table", first_batch: "Columns | None" = None
+    ) -> None:
         self.frame = frame
         self.source: str = frame.attrs.get("source", description)
-        self._seen: set[str] = set()
         if frame.empty:
             raise InputError(f"{self.source} has no rows.")
+        self.headers = [str(header) for header in frame.columns]
+        self._first_batch = first_batch
+        self._learned: _Learned = first_batch._learned if first_batch else _Learned()
+        self._categories: dict[tuple[str | None, Callable[[str], str] | None], pd.Categorical] = {}
+        self._alike: dict[str, list[int]] = {}
+        for position, header in enumerate(self.headers):
+            self._alike.setdefault(simplified(header), []).append(position)
+
+    @property
+    def first_batch(self) -> "Columns":
+        """The rows to look at for a choice that must hold for the whole table."""
+        return self._first_batch or self
 
     def find(self, *names: str) -> str | None:
         """Return the header that matches the earliest of `names`."""
         for name in names:
-            matches = [header for header in self.frame.columns if simplified(header) == simplified(name)]
-            if matches:
-                twins = self.frame.loc[:, self.frame.columns.isin(matches)]
-                if not all(twins.iloc[:, 0].equals(twins.iloc[:, other]) for other in range(1, len(matches))):
+            if matches := self._alike.get(simplified(name)):
+                first, *twins = matches
+                if not all(self.frame.iloc[:, first].equals(self.frame.iloc[:, twin]) for twin in twins):
                     raise InputError(
-                        f"{self.source} has {len(matches)} columns named {matches[0]!r}, and they differ. "
+                        f"{self.source} has {len(matches)} columns named {self.headers[first]!r}, and they differ. "
                         "Remove or rename all but one."
                     )
-                return str(matches[0])
+                return self.headers[first]
         return None
+
+    def alike(self, name: str) -> list[str]:
+        """Return the headers that differ from `name` in case and punctuation at most."""
+        return [self.headers[position] for position in self._alike.get(simplified(name), [])]
+
+    def unused(self) -> list[str]:
+        """Return the headers of the columns that have not been read, in any batch."""
+        return [header for header in dict.fromkeys(self.headers) if header and header not in self._learned.used]
 
     def require(self, *names: str) -> str:
         header = self.find(*names)
@@ -63,7 +98,7 @@ class Columns:
 
     def require_exactly(self, header: str) -> str:
         """For headers such as '0.5' and '5', which differ by more than spelling."""
-        if [str(name) for name in self.frame.columns].count(header) > 1:
+        if self.alike(header).count(header) > 1:
             raise InputError(
                 f"{self.source} has several columns named {header!r}. Give replicates their own rows or files."
             )
@@ -74,23 +109,37 @@ class Columns:
 
     def text(self, header: str | None) -> NDArray[np.object_]:
         """Return names as typed. A missing cell, or a missing column, gives ''."""
-        if header is None:
-            return np.full(len(self.frame), "", dtype=object)
-        codes, distinct = self._distinct(header)
-        self._mention_lookalikes(header, distinct)
-        return np.array(distinct, dtype=object)[codes]
+        return np.asarray(self.categories(header), dtype=object)
+
+    def categories(self, header: str | None, rename: Callable[[str], str] | None = None) -> pd.Categorical:
+        """As `text`, but compact. `rename` is applied once to each distinct name."""
+        if (header, rename) not in self._categories:
+            codes, distinct = self._distinct(header) if header is not None else self._blank()
+            if header and rename is None:
+                self._mention_lookalikes(header, distinct)
+            self._categories[header, rename] = from_codes(codes, list(map(rename, distinct)) if rename else distinct)
+        return self._categories[header, rename]
+
+    def charge_categories(self, header: str | None) -> pd.Categorical:
+        """As `charges`, but compact."""
+        charges = self.categories(header, _charge)
+        if header and _NO_CHARGE in charges.categories:
+            self.refuse(charges == _NO_CHARGE, header, "a whole number is needed")
+        return charges
+
+    def name_categories(self, header: str) -> pd.Categorical:
+        """As `names`, but compact."""
+        names = self.categories(header)
+        self.refuse(names == "", header, "a name is needed", "Fill it in, or remove the row.")
+        return names
 
     def charges(self, header: str | None) -> NDArray[np.object_]:
         """Return charges as names: '2' for '2', '2.0' or '2+', and '' where the table gives none."""
-        if header is None:
-            return self.text(None)
-        return self.parsed(header, _charge, "a whole number", object)
+        return np.asarray(self.charge_categories(header), dtype=object)
 
     def names(self, header: str) -> NDArray[np.object_]:
         """Return text that every row must have."""
-        values = self.text(header)
-        self.refuse(values == "", header, "a name is needed", "Fill it in, or remove the row.")
-        return values
+        return np.asarray(self.name_categories(header), dtype=object)
 
     def numbers(self, header: str | None) -> NDArray[np.float64]:
         """Return numbers in the table's locale. A missing cell, or a missing column, gives NaN."""
@@ -101,6 +150,8 @@ class Columns:
             values: NDArray[np.float64] = column.to_numpy(dtype=float, na_value=np.nan)
             self.refuse(np.isinf(values), header, "a finite number is needed")
             return values
+        if (plain := self._plain_numbers(header)) is not None:
+            return plain
         codes, distinct = self._distinct(header)
         mark = self.decimal_mark(header, distinct)
         return self._converted(header, codes, [parse_number(text, mark) for text in distinct], "a number", float)
@@ -123,24 +174,34 @@ class Columns:
             first = int(np.argmax(bad))
             cell = self.text(header)[first]
             found = repr(cell[:80]) if cell else "an empty cell"
-            others = f" The same holds for {bad.sum() - 1:,} more rows." if bad.sum() > 1 else ""
+            at_least = "at least " if self.frame.attrs.get("is_batch") else ""
+            others = f" The same holds for {at_least}{bad.sum() - 1:,} more rows." if bad.sum() > 1 else ""
             raise InputError(f"{self.place(first)}, column {header!r}: found {found}, but {problem}. {remedy}{others}")
 
     def place(self, position: int) -> str:
         """Name a row as its owner would find it."""
-        if self.frame.index.name == "line":
-            return f"{self.source}, line {self.frame.index[position]}"
-        return f"{self.source}, row {position + 1}"
+        return f"{self.source}, {self.unit} {self.positions()[position]}"
+
+    @property
+    def unit(self) -> str:
+        """What `positions` counts."""
+        return "line" if self.frame.index.name == "line" else "row"
+
+    def positions(self) -> NDArray[np.int64]:
+        index = self.frame.index
+        return np.asarray(index if index.name in ("line", "row") else np.arange(1, len(index) + 1))
 
     def decimal_mark(self, header: str, numerals: list[str]) -> str:
         """Decide between '.' and ',' from a column's numerals, then from the table's other numbers."""
-        if shown := decimal_mark_shown(numerals):
-            return shown
-        doubtful = next(filter(is_ambiguous, numerals), None)
-        if doubtful is None:
-            return "."
-        if self._decimal_mark_of_table:
-            return self._decimal_mark_of_table
+        marks = self._learned.decimal_marks
+        if header not in marks:
+            if shown := decimal_mark_shown(numerals):
+                marks[header] = shown
+            elif doubtful := next(filter(is_ambiguous, numerals), None):
+                marks[header] = self.first_batch._decimal_mark_of_table or self._usual_mark(header, doubtful)
+        return marks.get(header, ".")
+
+    def _usual_mark(self, header: str, doubtful: str) -> str:
         # Semicolons are what locales with a decimal comma separate with.
         european = self.frame.attrs.get("separator") == ";"
         if european == ("," in doubtful):
@@ -156,24 +217,50 @@ class Columns:
         marks = {decimal_mark_shown(map(str, column)) for column in cells} - {None}
         return marks.pop() if len(marks) == 1 else None
 
+    def _plain_numbers(self, header: str) -> NDArray[np.float64] | None:
+        try:
+            cells = pa.array(self._column(header), pa.large_string(), from_pandas=True)
+        except (pa.ArrowException, UnicodeError):  # a DataFrame's column may hold anything
+            return None
+        if header not in self._learned.decimal_marks:
+            marked = cells.filter(pc.or_(pc.match_substring(cells, "."), pc.match_substring(cells, ",")))
+            numerals = [cell.strip() for cell in marked[:_ROWS_SHOWING_THE_LOCALE].to_pylist()]
+            if not decimal_mark_shown(numerals):
+                numerals = [cell.strip() for cell in marked.unique().to_pylist()]
+            self.decimal_mark(header, numerals)
+        return parse_plain_numbers(cells, self.decimal_mark(header, []))
+
     def _mention_lookalikes(self, header: str, names: list[str]) -> None:
         """'CSF' beside 'csf' is most likely a slip, but identifiers stay as typed."""
-        if header not in self._seen and len(names) < _MOST_NAMES_COMPARED:
-            self._seen.add(header)
-            first: dict[str, str] = {}
-            for name in names:
-                other = first.setdefault(unicodedata.normalize("NFKC", name).casefold().rstrip("."), name)
-                if other != name:
-                    say(f"{self.source}, column {header!r}: {other!r} and {name!r} look alike, but count as two.")
-                    return
+        learned = self._learned
+        known = learned.names.setdefault(header, set())
+        if known is None:
+            return
+        fresh = [name for name in names if name not in known]
+        known.update(fresh)
+        if len(known) >= _MOST_NAMES_COMPARED:
+            learned.names[header] = None
+            return
+        for name in fresh:
+            other = learned.spellings.setdefault(
+                (header, unicodedata.normalize("NFKC", name).casefold().rstrip(".")), name
+            )
+            if other != name:
+                say(f"{self.source}, column {header!r}: {other!r} and {name!r} look alike, but count as two.")
+                learned.names[header] = None
+                return
 
     def _column(self, header: str) -> pd.Series:
-        return self.frame.iloc[:, [str(name) for name in self.frame.columns].index(header)]
+        self._learned.used.add(header)
+        return self.frame.iloc[:, self.headers.index(header)]
+
+    def _blank(self) -> tuple[NDArray[np.intp], list[str]]:
+        return np.zeros(len(self.frame), dtype=np.intp), [""]
 
     def _distinct(self, header: str) -> tuple[NDArray[np.intp], list[str]]:
-        codes, distinct = pd.factorize(self._column(header).to_numpy(dtype=object))
+        codes, distinct = pd.factorize(self._column(header))
         # Missing values have the code -1, which picks the last entry.
-        return codes, [*map(_as_typed, distinct), *([""] if (codes < 0).any() else [])]
+        return codes, [*map(_as_typed, distinct.tolist()), *([""] if (codes < 0).any() else [])]
 
     def _converted(
         self, header: str, codes: NDArray[np.intp], values: list[Any], expected: str, dtype: type
@@ -182,11 +269,11 @@ class Columns:
         return np.array(values, dtype=dtype)[codes]
 
 
-def _charge(text: str) -> str | None:
+def _charge(text: str) -> str:
     if text.lower() in MISSING:
         return ""
     number = parse_number(text.removesuffix("+").replace(",", "."), ".")
-    return str(int(number)) if number is not None and number.is_integer() else None
+    return str(int(number)) if number is not None and number.is_integer() else _NO_CHARGE
 
 
 def _as_typed(value: object) -> str:

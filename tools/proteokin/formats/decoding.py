@@ -7,15 +7,15 @@ import math
 import re
 import zipfile
 import zlib
-from collections.abc import Iterator
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, cast
 
 from proteokin.runtime.errors import InputError
 from proteokin.runtime.progress import say
 
-MAX_TABLE_BYTES = 8 * 2**30
+MAX_TABLE_BYTES = 8 * 2**30  # of what is held in memory whole
 # Real reports shrink 5 to 50 times. Far beyond that, an archive is refused before it fills the memory.
 MAX_EXPANSION = 400
 _BLOCK = 2**24
@@ -32,28 +32,61 @@ _MARKS = (
 )
 
 
+class Content:
+    """A file's bytes, unzipped if it is gzip. They can be read many times, and need not fit in memory."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        try:
+            self._held = None if path.is_file() else path.read_bytes()  # a pipe cannot be read twice
+            self._size = path.stat().st_size if self._held is None else len(self._held)
+            with self._stored() as stream:
+                self.is_gzip = stream.read(2) == b"\x1f\x8b"
+        except OSError as error:
+            raise InputError(f"Cannot read {path}: {error.strerror}.") from None
+
+    def blocks(self, most_bytes: float = math.inf) -> Iterator[bytes]:
+        limit = _limit(self._size, most_bytes)
+        if self._size > limit:
+            raise too_large(self.path)
+        with self.open() as stream:
+            while block := stream.read(_BLOCK):
+                if stream.tell() > limit:
+                    raise too_large(self.path)
+                yield block
+
+    def start(self) -> bytes:
+        """Return enough bytes to tell the format by."""
+        with self.open() as stream:
+            return stream.read(16)
+
+    def whole(self) -> bytes:
+        return b"".join(self.blocks(MAX_TABLE_BYTES))
+
+    @contextmanager
+    def open(self) -> Iterator[BinaryIO]:
+        try:
+            with self._stored() as stream:
+                yield cast(BinaryIO, gzip.GzipFile(fileobj=stream)) if self.is_gzip else stream
+        except (gzip.BadGzipFile, EOFError, zlib.error):
+            raise InputError(
+                f"{self.path.name} is a damaged or incomplete gzip file. Copy or export it again."
+            ) from None
+
+    def _stored(self) -> BinaryIO:
+        return self.path.open("rb") if self._held is None else io.BytesIO(self._held)
+
+
 def read_bytes(path: Path) -> bytes:
     """Return a file's content, unzipped if it is gzip."""
-    try:
-        if path.stat().st_size > MAX_TABLE_BYTES:
-            raise _too_large(path)
-        content = path.read_bytes()
-    except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror}.") from None
-    if not content.startswith(b"\x1f\x8b"):
-        return content
-    expanded = io.BytesIO()
-    for block in _expanded(io.BytesIO(content), len(content), MAX_TABLE_BYTES, path):
-        expanded.write(block)
-    return expanded.getvalue()
+    return Content(path).whole()
 
 
 def check_expansion(path: Path) -> None:
     """Refuse a gzip file that another library will read, if it is damaged or expands without end."""
-    with path.open("rb") as stream:
-        if stream.peek(2).startswith(b"\x1f\x8b"):
-            for _ in _expanded(stream, path.stat().st_size, math.inf, path):
-                pass
+    if (content := Content(path)).is_gzip:
+        for _ in content.blocks():
+            pass
 
 
 def check_archive(content: bytes, name: str) -> None:
@@ -64,44 +97,35 @@ def check_archive(content: bytes, name: str) -> None:
         zipfile.ZipFile(io.BytesIO(content)) as archive,
     ):
         if sum(member.file_size for member in archive.infolist()) > _limit(len(content), MAX_TABLE_BYTES):
-            raise _too_large(Path(name))
+            raise too_large(Path(name))
 
 
 def _limit(size: int, most_bytes: float) -> float:
     return min(most_bytes, max(MAX_EXPANSION * size, 4 * _BLOCK))
 
 
-def _expanded(stream: BinaryIO, size: int, most_bytes: float, path: Path) -> Iterator[bytes]:
-    limit = _limit(size, most_bytes)
-    try:
-        with gzip.GzipFile(fileobj=stream) as archive:
-            while block := archive.read(_BLOCK):
-                if archive.tell() > limit:
-                    raise _too_large(path)
-                yield block
-    except (OSError, EOFError, zlib.error):
-        raise InputError(f"{path.name} is a damaged or incomplete gzip file. Copy or export it again.") from None
-
-
 def as_text(content: bytes, name: str) -> io.TextIOWrapper:
     """Return a stream of lines, whatever their ends."""
-    encoding = _encoding(content)
-    if encoding in ("utf-8", "utf-8-sig") and b"\0" in content:
-        raise InputError(f"{name} is not a text table. Save it as CSV, TSV or an Excel workbook (.xlsx).")
-    if not _decodes(content, encoding):
-        if encoding != "utf-8" or not _decodes(content, "cp1252"):
-            raise InputError(f"{name} is damaged, or in an unknown encoding. Save it as UTF-8.")
-        if _NOT_WESTERN.search(content):
-            raise InputError(
-                f"{name} mixes UTF-8 with another encoding, or is in a Cyrillic, Greek or Asian code page. "
-                "Save it as UTF-8."
-            )
-        encoding = "cp1252"
-        say(f"{name} is not UTF-8, and was read as Windows-1252. If names look wrong, save it as UTF-8.")
-    return io.TextIOWrapper(io.BytesIO(content), encoding=encoding, newline=None)
+    return io.TextIOWrapper(io.BytesIO(content), encoding=encoding_of(lambda: iter([content]), name), newline=None)
 
 
-def _encoding(content: bytes) -> str:
+def encoding_of(blocks: Callable[[], Iterator[bytes]], name: str) -> str:
+    """Return the encoding in which all of a file can be read. `blocks` starts at its beginning with each call."""
+    encoding = _marked_encoding(next(blocks(), b""))
+    if _decodes(blocks(), encoding, name):
+        return encoding
+    if encoding != "utf-8" or not _decodes(blocks(), "cp1252", name):
+        raise InputError(f"{name} is damaged, or in an unknown encoding. Save it as UTF-8.")
+    if any(map(_NOT_WESTERN.search, blocks())):
+        raise InputError(
+            f"{name} mixes UTF-8 with another encoding, or is in a Cyrillic, Greek or Asian code page. "
+            "Save it as UTF-8."
+        )
+    say(f"{name} is not UTF-8, and was read as Windows-1252. If names look wrong, save it as UTF-8.")
+    return "cp1252"
+
+
+def _marked_encoding(content: bytes) -> str:
     for mark, encoding in _MARKS:
         if content.startswith(mark):
             return encoding
@@ -112,19 +136,21 @@ def _encoding(content: bytes) -> str:
     return "utf-16-be" if odd and all(odd) and not any(even) else "utf-8"
 
 
-def _decodes(content: bytes, encoding: str) -> bool:
+def _decodes(blocks: Iterator[bytes], encoding: str, name: str) -> bool:
     decoder = codecs.getincrementaldecoder(encoding)()
     try:
-        for start in range(0, len(content), _BLOCK):
-            decoder.decode(content[start : start + _BLOCK])
+        for block in blocks:
+            if not encoding.startswith(("utf-16", "utf-32")) and b"\0" in block:
+                raise InputError(f"{name} is not a text table. Save it as CSV, TSV or an Excel workbook (.xlsx).")
+            decoder.decode(block)
         decoder.decode(b"", final=True)
     except UnicodeError:
         return False
     return True
 
 
-def _too_large(path: Path) -> InputError:
+def too_large(path: Path) -> InputError:
     return InputError(
-        f"{path.name} is larger than a table may be ({MAX_TABLE_BYTES // 2**30} GiB, and {MAX_EXPANSION} times "
-        "its compressed size). Export fewer columns, or export it in parts."
+        f"{path.name} is larger than a table may be ({MAX_EXPANSION} times its compressed size, and "
+        f"{MAX_TABLE_BYTES // 2**30} GiB where it is read whole). Export fewer columns, or export it in parts."
     )

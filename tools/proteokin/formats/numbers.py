@@ -4,8 +4,14 @@ import math
 import re
 from collections.abc import Iterable
 
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
 MISSING = frozenset({"", "na", "n/a", "#n/a", "#na", "nan", "null", "none", "-", "#nv", "#n/d", "#n/b"})
 
+_USUALLY_MISSING = sorted({"NaN", *MISSING, *map(str.upper, MISSING)})
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _SPACERS = " \u00a0\u202f\u2009'’"
 # '1,234' and '1.234' mean a thousand in one country, and one and a bit in the next.
@@ -30,6 +36,21 @@ def parse_number(text: str, decimal_mark: str) -> float | None:
             return None
         text = text.replace(",", ".")
     return float(text) if _PLAIN.fullmatch(text) and math.isfinite(float(text)) else None
+
+
+def parse_plain_numbers(cells: pa.Array, decimal_mark: str) -> NDArray[np.float64] | None:
+    """Do what `parse_number` does to a whole column at once, or return None if a cell needs more care."""
+    if decimal_mark == ",":
+        if pc.any(pc.match_substring(cells, ".")).as_py():
+            return None
+        cells = pc.replace_substring(cells, ",", ".")
+    cells = pc.if_else(pc.is_in(cells, pa.array(_USUALLY_MISSING)), pa.scalar(None, cells.type), cells)
+    try:
+        numbers = cells.cast(pa.float64())
+    except pa.ArrowInvalid:
+        return None
+    values = np.array(numbers.to_numpy(zero_copy_only=False))
+    return values if np.isfinite(values).sum() + numbers.null_count == len(values) else None
 
 
 def is_ambiguous(text: str) -> bool:

@@ -51,7 +51,7 @@ def is_time(header: str) -> bool:
 def hours(columns: Columns, header: str) -> NDArray[np.float64]:
     """Read a time column. A unit in the cell ('30 min') wins over the header's. Missing times give NaN."""
     header_unit = "s" if _is_in_seconds(header) else (_HEADERS | _DOUBLING_HEADERS).get(simplified(header))
-    parts = {text: _numeral_and_unit(text) for text in dict.fromkeys(columns.text(header))}
+    parts = {text: _numeral_and_unit(text) for text in columns.categories(header).categories.tolist()}
     mark = columns.decimal_mark(header, [numeral for numeral, _ in parts.values()])
 
     def in_hours(text: str) -> float | None:

@@ -13,7 +13,7 @@ from proteokin.formats.reading import read_table
 from proteokin.formats.schemas import SYNONYMS
 from proteokin.formats.sequences import shared_between_proteins
 from proteokin.formats.shards import SHARD
-from proteokin.formats.writing import write_cells
+from proteokin.formats.writing import TableWriter
 from proteokin.runtime.errors import count_of
 from proteokin.runtime.options import INPUT_FILE, tool_options
 from proteokin.runtime.output import output_folder
@@ -55,4 +55,4 @@ def command(table: Path, out: Path, **options: Any) -> None:
     settings = SplitSettings(**options)
     with output_folder(out, "split", asdict(settings), [table]) as folder:
         for number, part in enumerate(split_table(read_table(table), settings), start=1):
-            write_cells(part, folder / f"shard_{number:04d}.tsv")
+            TableWriter(folder / f"shard_{number:04d}.tsv", as_read=True).append(part)

@@ -13,6 +13,7 @@ _logger.setLevel(logging.INFO)
 _logger.addHandler(logging.NullHandler())
 _shown = False
 _collections: list[list[str]] = []
+_said: set[str] | None = None
 
 
 def show_messages(shown: bool) -> None:
@@ -29,6 +30,10 @@ def fall_silent() -> None:
 
 def say(message: str) -> None:
     """Tell the user something about their data. It is also kept in provenance.json."""
+    if _said is not None:
+        if message in _said:
+            return
+        _said.add(message)
     _logger.info(message)
     for notes in _collections:
         notes.append(message)
@@ -49,6 +54,17 @@ def collected_notes() -> Iterator[list[str]]:
         yield _collections[-1]
     finally:
         _collections.pop()
+
+
+@contextmanager
+def each_note_once() -> Iterator[None]:
+    """Inside the block, do not repeat a note: each batch of a large table would give it again."""
+    global _said
+    outer, _said = _said, set() if _said is None else _said
+    try:
+        yield
+    finally:
+        _said = outer
 
 
 @contextmanager
