@@ -23,8 +23,10 @@ class LogLikelihood(Op):  # type: ignore[misc]
         for output, value in zip(outputs, log_likelihood(*inputs), strict=True):
             output[0] = np.asarray(value)
 
-    def L_op(self, inputs: Any, outputs: Any, by_outputs: Any) -> list[Any]:
+    def pullback(self, inputs: Any, outputs: Any, by_outputs: Any) -> list[Any]:
         return [by_outputs[0] * outputs[1], pt.zeros_like(inputs[1])]
+
+    L_op = pullback  # its name in PyTensor 2
 
 
 def _for_numba(operation: LogLikelihood, **_: Any) -> tuple[Any, str]:

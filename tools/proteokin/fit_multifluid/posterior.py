@@ -5,13 +5,12 @@ from functools import cache
 from typing import Any
 
 import numpy as np
-from scipy.special import logsumexp
 
 from proteokin.fit_multifluid.estimation import Problem
 from proteokin.fit_multifluid.likelihood import GAINS, LOG_SIGMAS, VALUES, table_of
 from proteokin.fit_multifluid.sources import fingerprint
-from proteokin.inference.compiled import CompiledModel, compile_model
-from proteokin.inference.sampling import Chains, sample
+from proteokin.inference.sampling.chains import Chains, psis_loo, sample
+from proteokin.inference.sampling.compiled import CompiledModel, compile_model
 from proteokin.models.arrays import Array
 
 _KEPT_DRAWS = 1000
@@ -80,13 +79,9 @@ def posterior_of(problem: Problem, random: np.random.Generator) -> Posterior:
 
 def leave_one_out(problem: Problem, posterior: Posterior) -> tuple[Array, float]:
     """Return each point's log predictive density by PSIS-LOO (Vehtari et al. 2017), and the largest Pareto k."""
-    import arviz
-
     densities = []
     for fluid, predicted, sigma in zip(problem.fluids, posterior.predicted, posterior.sigmas.T, strict=True):
         variance = sigma[:, None] ** 2 / fluid.weight
         densities.append(-0.5 * (np.log(2 * np.pi * variance) + (fluid.ria - predicted) ** 2 / variance))
-    pointwise = np.hstack(densities).T
-    with np.errstate(all="ignore"):
-        log_weights, pareto_k = arviz.psislw(-pointwise)
-    return logsumexp(log_weights + pointwise, axis=1), float(np.max(pareto_k))
+    pointwise, pareto_k = psis_loo(np.hstack(densities))
+    return pointwise, float(np.max(pareto_k))

@@ -12,7 +12,7 @@ from proteokin.fit_multifluid.posterior import Posterior, leave_one_out, posteri
 from proteokin.fit_multifluid.settings import MultifluidSettings
 from proteokin.formats.tables import Name, add_rows, with_interval
 from proteokin.inference.curves import band, curve_times
-from proteokin.inference.sampling import summary
+from proteokin.inference.sampling.chains import summary
 from proteokin.inference.series import Series
 from proteokin.models.arrays import Array
 from proteokin.models.compartments import COMPARTMENTS, CSF, GAMMA, MODELS, STATES, TRACER

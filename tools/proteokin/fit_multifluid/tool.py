@@ -13,7 +13,7 @@ from proteokin.formats.schemas import with_intervals
 from proteokin.formats.shards import shard_of
 from proteokin.formats.tables import Name, gathered
 from proteokin.formats.verdicts import filtered_out
-from proteokin.inference.sampling import DIAGNOSTICS
+from proteokin.inference.sampling.chains import DIAGNOSTICS
 from proteokin.inference.series import Series, split_series
 from proteokin.runtime.caches import prepare_caches
 from proteokin.runtime.errors import InputError, listing

@@ -13,7 +13,7 @@ from proteokin.inference.doubts import rate_doubts
 from proteokin.inference.least_squares import fit_at
 from proteokin.inference.misfit import misfit_warnings
 from proteokin.inference.priors import Priors
-from proteokin.inference.sampling import sample, summary
+from proteokin.inference.sampling.chains import sample, summary
 from proteokin.models.arrays import Array
 from proteokin.runtime.errors import listing
 from proteokin.runtime.resume import Tables

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from proteokin.fit_population.evidence import Evidence
-from proteokin.inference.compiled import CompiledModel, compile_model
 from proteokin.inference.priors import Normal, Priors
+from proteokin.inference.sampling.compiled import CompiledModel, compile_model
 from proteokin.models.arrays import Array, Indices, Mask
 
 WISHART_SCALE, WISHART_DEGREES = 0.175, 2

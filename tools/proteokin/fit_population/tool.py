@@ -22,7 +22,7 @@ from proteokin.formats.verdicts import filtered_out
 from proteokin.inference.comparison import q_values, reference_group
 from proteokin.inference.kinetics import Models, models_of
 from proteokin.inference.priors import Priors, learn_priors
-from proteokin.inference.sampling import DIAGNOSTICS, summary
+from proteokin.inference.sampling.chains import DIAGNOSTICS, summary
 from proteokin.inference.series import Series, split_series
 from proteokin.models.arrays import Array
 from proteokin.runtime.resume import Checkpoints, Tables, map_resumably

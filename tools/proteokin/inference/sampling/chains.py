@@ -1,17 +1,21 @@
 """Sample a compiled model with nutpie, and judge the chains."""
 
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from scipy.special import logsumexp
 
-from proteokin.inference.compiled import CompiledModel
+from proteokin.inference.sampling.compiled import CompiledModel
 from proteokin.inference.settings import SamplerSettings
 from proteokin.models.arrays import Array
 from proteokin.runtime.status import Unfit
 
 DIAGNOSTICS = ["ess", "ess_tail", "r_hat", "mcse_over_sd", "divergences", "attempts"]
 MAX_R_HAT, MIN_ESS = 1.01, 400
+_TAIL_QUANTILES = (0.05, 0.95)  # the paper's; ArviZ's default differs between its versions
 
 
 @dataclass(frozen=True)
@@ -67,7 +71,7 @@ def sample(
             ).wait()
         except RuntimeError:  # no valid starting point
             continue
-        draws = compiled.parameters(trace.posterior["free"].to_numpy(), *data)
+        draws = trace.posterior["parameters"].to_numpy().copy()
         counts = {"divergences": int(trace.sample_stats["diverging"].sum()), "attempts": attempt + 1}
         chains = Chains(draws, diagnose(draws[..., judged]) | counts)
         if not chains.warnings:
@@ -80,15 +84,41 @@ def sample(
 def diagnose(draws: Array) -> dict[str, float]:
     """Return the worst value of each diagnostic over the parameters (Vehtari et al. 2021)."""
     import arviz
+    import xarray
 
-    each = list(np.moveaxis(draws, 2, 0))
+    named = xarray.Dataset({"draws": (("chain", "draw", "parameter"), draws)})
+
+    def least_ess(method: str, **options: Any) -> float:
+        return float(np.min(arviz.ess(named, method=method, **options)["draws"].to_numpy()))
+
     with np.errstate(all="ignore"):  # a chain that never moved has no variance
         return {
-            "ess": float(np.min([arviz.ess(values, method="bulk") for values in each])),
-            "ess_tail": float(np.min([arviz.ess(values, method="tail") for values in each])),
-            "r_hat": float(np.max([arviz.rhat(values) for values in each])),
-            "mcse_over_sd": float(np.min([arviz.ess(values, method="mean") for values in each]) ** -0.5),
+            "ess": least_ess("bulk"),
+            "ess_tail": least_ess("tail", prob=_TAIL_QUANTILES),
+            "r_hat": float(np.max(arviz.rhat(named)["draws"].to_numpy())),
+            "mcse_over_sd": least_ess("mean") ** -0.5,
         }
+
+
+def psis_loo(log_likelihood: Array) -> tuple[Array, Array]:
+    """Return each point's leave-one-out log predictive density and Pareto k (Vehtari et al. 2017).
+
+    `log_likelihood` is [draw, point], of draws that are thinned enough to count as independent.
+    """
+    import arviz
+    import xarray
+
+    group = xarray.Dataset({"points": (("chain", "draw", "point"), log_likelihood[None])})
+    tree = xarray.DataTree.from_dict({"posterior": group, "log_likelihood": group})
+    is_old = arviz.__version__.startswith("0.")
+    # The caller judges Pareto k, of which ArviZ would warn.
+    with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
+        try:
+            found = arviz.loo(arviz.from_datatree(tree) if is_old else tree, pointwise=True, reff=1.0)
+        except ValueError:  # too few distinct draws to fit a tail: the weights stay raw, as in ArviZ 0
+            raw = np.log(len(log_likelihood)) - logsumexp(-log_likelihood, axis=0)
+            return raw, np.full_like(raw, np.inf)
+    return (found.loo_i if is_old else found.elpd_i).to_numpy(), found.pareto_k.to_numpy()
 
 
 def summary(draws: Array) -> Array:
