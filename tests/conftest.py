@@ -1,3 +1,5 @@
+import os
+
 import pytest
 from click.testing import CliRunner
 from hypothesis import settings
@@ -6,6 +8,7 @@ from proteokin.runtime.environment import prepare_environment
 from tests.places import SHARED_DATA
 
 prepare_environment()
+os.environ["PROTEOKIN_TRACEBACK"] = "1"
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=50, database=None)
 settings.load_profile("seeded")
 

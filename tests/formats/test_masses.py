@@ -62,3 +62,17 @@ def test_isotope_patterns_are_those_of_openms():
     average = [peak.getIntensity() for peak in generator.estimateFromPeptideWeight(2000.0).getContainer()]
     assert isotope_pattern(atoms("YICDNQDTMSSK")) == pytest.approx(whole, abs=1e-6)
     assert isotope_pattern(2000.0) == pytest.approx(average, abs=2e-3)
+
+
+@pytest.mark.parametrize("letter", "ACDEFGHIKLMNPQRSTVWYU")
+def test_residues_weigh_what_they_do_in_openms(letter):
+    expected = pyopenms.AASequence.fromString(f"G{letter}").getMonoWeight()
+    assert parse_peptide(f"G{letter}").mass == pytest.approx(expected, abs=1e-6)
+
+
+def test_the_pattern_of_a_selenopeptide_begins_at_its_monoisotopic_mass():
+    fine = pyopenms.FineIsotopePatternGenerator(1e-6)
+    peaks = pyopenms.AASequence.fromString("GUK").getFormula().getIsotopeDistribution(fine).getContainer()
+    mass = parse_peptide("GUK").mass
+    shares = [sum(peak.getIntensity() for peak in peaks if round(peak.getMZ() - mass) == step) for step in range(24)]
+    assert isotope_pattern(atoms("GUK")) == pytest.approx([share / sum(shares) for share in shares], abs=1e-4)

@@ -1,15 +1,18 @@
 """The command group. It loads a tool only when the tool is called, and turns faults into messages."""
 
 import gc
-import signal
 import sys
 from importlib import import_module
+from itertools import pairwise
+from pathlib import Path
 from typing import Any
 
 import click
 
+from proteokin.runtime.crashes import describe_crash
 from proteokin.runtime.environment import prepare_environment
-from proteokin.runtime.errors import InputError, RunError
+from proteokin.runtime.errors import InputError, RunError, UserNote
+from proteokin.runtime.signals import stops_as_interrupts
 from proteokin.runtime.version import VERSION
 
 # Command: where it is defined, and its line in the help.
@@ -58,18 +61,39 @@ class _Tools(click.Group):
             formatter.write_dl([(name, summary) for name, (_, summary) in COMMANDS.items()])
 
     def invoke(self, ctx: click.Context) -> Any:
-        # Schedulers stop a job with SIGTERM: clean up as for Ctrl-C.
-        signal.signal(signal.SIGTERM, signal.default_int_handler)
+        arguments = list(ctx.args)
         try:
-            return super().invoke(ctx)
+            with stops_as_interrupts():
+                return super().invoke(ctx)
+        except (click.ClickException, click.Abort, click.exceptions.Exit, BrokenPipeError, SystemExit):
+            raise
         except InputError as error:
-            raise _BadInput(str(error)) from None
+            raise _BadInput(_with_notes(str(error), error)) from None
         except RunError as error:
-            raise click.ClickException(str(error)) from None
-        except MemoryError:
-            raise click.ClickException("Out of memory. Give the job more, or use fewer --threads.") from None
-        except KeyboardInterrupt:
-            raise _Interrupted("Interrupted. No new results were written, and earlier ones are intact.") from None
+            raise click.ClickException(_with_notes(str(error), error)) from None
+        except MemoryError as error:
+            message = "Out of memory. Give the job more, or use fewer --threads."
+            raise click.ClickException(_with_notes(message, error)) from None
+        except KeyboardInterrupt as error:
+            nothing_new = "" if _notes(error) else " No new results were written, and earlier ones are intact."
+            raise _Interrupted(_with_notes(f"Interrupted.{nothing_new}", error)) from None
+        except BaseException as error:  # a panic in a Rust library is no Exception
+            message = describe_crash(error, [ctx.invoked_subcommand or "", *arguments], _out_among(arguments))
+            raise click.ClickException(_with_notes(message, error)) from None
+
+
+def _notes(error: BaseException) -> list[str]:
+    return [note for note in getattr(error, "__notes__", ()) if isinstance(note, UserNote)]
+
+
+def _with_notes(message: str, error: BaseException) -> str:
+    return " ".join([message, *_notes(error)])
+
+
+def _out_among(arguments: list[str]) -> Path | None:
+    """The fault may have come before the tool read its options."""
+    words = [word for one in arguments for word in (one.split("=", 1) if one.startswith("--out=") else [one])]
+    return {option: Path(value) for option, value in pairwise(words)}.get("--out")
 
 
 @click.group(cls=_Tools, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})

@@ -7,7 +7,8 @@ import numpy as np
 from scipy.signal import peak_widths, savgol_filter
 
 from proteokin.formats.masses import ISOTOPE_STEP, PROTON, isotope_pattern
-from proteokin.formats.spectra import bare_spectrum, is_gap, local_spacing, quiet_openms
+from proteokin.formats.openms import load_openms, quiet_openms
+from proteokin.formats.spectra import bare_spectrum, is_gap, local_spacing
 from proteokin.formats.tolerance import Tolerance
 from proteokin.models.arrays import Array
 
@@ -18,8 +19,7 @@ _FINEST_STEP = 5e-7  # of m/z
 
 def centroids(mz: Array, intensity: Array) -> tuple[Array, Array]:
     """Smooth, remove the baseline, and pick the peaks that stand clear of the noise around them."""
-    import pyopenms
-
+    pyopenms = load_openms("Picking peaks")
     mz, intensity = _with_zeros(mz, intensity)
     top = int(intensity.argmax())
     if not 0 < top < len(mz) - 1 or np.ptp(intensity) == 0:

@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 from proteokin.formats.decoding import as_text, read_bytes
 from proteokin.formats.masses import Peptide, parse_peptide
-from proteokin.formats.spectra import quiet_openms
 from proteokin.runtime.errors import InputError
 
 LONGEST_SUBSTRATE = 2000
@@ -48,8 +47,7 @@ def parse_substrates(given: Sequence[str]) -> list[Peptide]:
     """Each is a sequence, several with commas between, or the path of a FASTA file."""
     substrates = {}
     for text in sorted({sequence for one in given for sequence in _sequences(one)}):
-        with quiet_openms():
-            peptide = parse_peptide(text.upper() if text.isalpha() else text)
+        peptide = parse_peptide(text.upper() if text.isalpha() else text)
         if peptide is None or not 2 <= len(peptide.residues) <= LONGEST_SUBSTRATE:
             raise InputError(
                 f"--substrate {text[:60]!r} is neither a file nor a sequence of 2 to {LONGEST_SUBSTRATE} amino acids. "

@@ -1,19 +1,35 @@
-"""Masses and isotope patterns of peptides, from pyOpenMS."""
+"""Masses and isotope patterns of peptides. Only a modification given by name needs pyOpenMS, for its copy of Unimod."""
 
 import re
 from dataclasses import dataclass
 from functools import cache
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from proteokin.formats.openms import load_openms, quiet_openms
 from proteokin.formats.sequences import split_modifications
-from proteokin.formats.spectra import quiet_openms
 from proteokin.runtime.errors import InputError
 
 PROTON, WATER, ISOTOPE_STEP = 1.007276467, 18.010564684, 1.003354838
 _ISOTOPES = 24
+_RESIDUES = {
+    "A": "C3H5NO", "C": "C3H5NOS", "D": "C4H5NO3", "E": "C5H7NO3", "F": "C9H9NO", "G": "C2H3NO", "H": "C6H7N3O",
+    "I": "C6H11NO", "K": "C6H12N2O", "L": "C6H11NO", "M": "C5H9NOS", "N": "C4H6N2O2", "O": "C12H19N3O2",
+    "P": "C5H7NO", "Q": "C5H8N2O2", "R": "C6H12N4O", "S": "C3H5NO2", "T": "C4H7NO2", "U": "C3H5NOSe", "V": "C5H9NO",
+    "W": "C11H10N2O", "Y": "C9H9NO2",
+}  # fmt: skip
+# Each element's commonest isotope, and the shares of all in steps of 1 Da from the lightest, as OpenMS has them.
+_MASSES = {"C": 12.0, "H": 1.0078250319, "N": 14.003074, "O": 15.994915, "S": 31.97207073, "Se": 79.9165213}
+_ABUNDANCES = {
+    "C": (0.9893, 0.0107),
+    "H": (0.999885, 0.000115),
+    "N": (0.99632, 0.00368),
+    "O": (0.99757, 0.00038, 0.00205),
+    "S": (0.9493, 0.0076, 0.0429, 0.0, 0.0002),
+    "Se": (0.00889, 0.0, 0.09366, 0.07635, 0.23772, 0.0, 0.49607, 0.0, 0.08731),
+}
+_LIGHTER_SELENIUM = 6  # Da from its lightest isotope to its commonest
 # The average residue of Senko et al. 1995.
 _AVERAGINE, _AVERAGINE_MASS = {"C": 4.9384, "H": 7.7583, "N": 1.3577, "O": 1.4773, "S": 0.0417}, 111.1254
 # Skyline rounds a modification's mass to a whole number or one decimal. These are what such numbers usually mean.
@@ -67,47 +83,33 @@ def atoms(residues: str) -> dict[str, int]:
 
 @cache
 def residue_atoms(letter: str) -> dict[str, int]:
-    composition = _residue(letter).getFormula(_internal()).getElementalComposition()
-    return {name.decode() if isinstance(name, bytes) else name: count for name, count in composition.items()}
+    return {element: int(count or 1) for element, count in re.findall(r"([A-Z][a-z]?)(\d*)", _RESIDUES[letter])}
 
 
 def isotope_pattern(composition: dict[str, int] | float) -> NDArray[np.float64]:
-    """Return the share of each isotope peak, for a composition, or for an average peptide of a mass."""
+    """Return the share of each peak from the monoisotopic one, for a composition or an average peptide's mass."""
     if not isinstance(composition, dict):
         composition = {element: round(count * composition / _AVERAGINE_MASS) for element, count in _AVERAGINE.items()}
-    # OpenMS takes elements in the order of their addresses, so its last digits differ from one run to the next.
-    pattern = np.eye(_ISOTOPES)[0]
+    lighter = _LIGHTER_SELENIUM * composition.get("Se", 0)
+    pattern = np.ones(1)
     for element, count in sorted(composition.items()):
         if count > 0:
-            pattern = np.convolve(pattern, _element_pattern(element, count))[:_ISOTOPES]
+            pattern = np.convolve(pattern, _element_pattern(element, count, lighter + _ISOTOPES))
+    pattern = np.pad(pattern, (0, _ISOTOPES))[lighter : lighter + _ISOTOPES]
     return np.asarray(pattern / pattern.sum())
 
 
 @cache
-def _element_pattern(element: str, count: int) -> list[float]:
-    import pyopenms
-
-    generator = pyopenms.CoarseIsotopePatternGenerator(_ISOTOPES)
-    distribution = pyopenms.EmpiricalFormula(f"{element}{count}").getIsotopeDistribution(generator)
-    return [peak.getIntensity() for peak in distribution.getContainer()]
+def _element_pattern(element: str, count: int, peaks: int) -> NDArray[np.float64]:
+    if count == 1:
+        return np.array(_ABUNDANCES[element])
+    halves = _element_pattern(element, count // 2, peaks), _element_pattern(element, count - count // 2, peaks)
+    return np.asarray(np.convolve(*halves)[:peaks])
 
 
 @cache
 def _residue_mass(letter: str) -> float:
-    return round(float(_residue(letter).getMonoWeight(_internal())), 9)  # for the same reason
-
-
-@cache
-def _residue(letter: str) -> Any:
-    import pyopenms
-
-    return pyopenms.ResidueDB().getResidue(letter)
-
-
-def _internal() -> Any:
-    import pyopenms
-
-    return pyopenms.Residue.ResidueType.Internal
+    return round(sum(_MASSES[element] * count for element, count in residue_atoms(letter).items()), 9)
 
 
 def _shift(name: str, peptide: str) -> float:
@@ -126,8 +128,7 @@ def _shift(name: str, peptide: str) -> float:
 
 @cache
 def _named_shift(name: str) -> float | None:
-    import pyopenms
-
+    pyopenms = load_openms(f"A modification that is given by its name ({name!r}) and not by its mass")
     try:
         with quiet_openms():  # it warns of a name that several residues share
             return float(pyopenms.ModificationsDB().getModification(name).getDiffMonoMass())

@@ -1,13 +1,9 @@
 """mzML and mzXML, read in one pass with pyOpenMS. Times are in minutes, whatever the file's unit."""
 
 import gzip
-import os
 import re
-import sys
-import tempfile
 import zlib
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -16,12 +12,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from proteokin.formats.decoding import check_expansion
+from proteokin.formats.openms import ascii_name, load_openms, quiet_openms
 from proteokin.formats.samples import run_stem
 from proteokin.runtime.errors import InputError
 
 _HEAD_BYTES, _BYTES_TO_THE_FIRST_TIME = 8192, 2**20
 _FEWEST_TO_JUDGE = 20  # points
-_OPTICAL = ("EMR", "EMISSION", "ABSORPTION")
 _SCAN_TIME, _TIME_ARRAY = b"MS:1000016", b"MS:1000595"
 # The units that OpenMS takes for seconds, and their true length: millisecond, hour, and an obsolete term for minute.
 _SECONDS_IN = {b"UO:0000028": 1e-3, b"UO:0000032": 3600.0, b"MS:1000038": 60.0}
@@ -73,8 +69,7 @@ def _head(path: Path, size: int) -> bytes:
 
 def read_spectra(path: Path, take_spectrum: Callable[[Spectrum], None]) -> list[Chromatogram]:
     """Hand each MS1 spectrum to `take_spectrum` as it is read, and return the SRM chromatograms."""
-    import pyopenms
-
+    pyopenms = load_openms(f"Reading {path.name}")
     kind = spectrum_format(path)
     check_expansion(path)
     consumer = _Consumer(take_spectrum, kind == "mzML", _head(path, _BYTES_TO_THE_FIRST_TIME))
@@ -85,8 +80,8 @@ def read_spectra(path: Path, take_spectrum: Callable[[Spectrum], None]) -> list[
     options.setSortSpectraByMZ(False)  # the consumer sees to it, for mzXML too
     reader.setOptions(options)
     try:
-        with quiet_openms(), _ascii_name(path) as name:
-            reader.transform(name, consumer, *([True, True] if kind == "mzML" else [True]))
+        with quiet_openms(), ascii_name(path) as name:
+            reader.transform(name, consumer, *([True, True] if kind == "mzML" else []))  # no first pass
     except RuntimeError:
         if consumer.raised:
             raise consumer.raised from None
@@ -99,13 +94,15 @@ def read_spectra(path: Path, take_spectrum: Callable[[Spectrum], None]) -> list[
 
 
 def looks_like_profile(mz: NDArray[np.float64], intensity: NDArray[np.float64]) -> bool:
-    return len(mz) > _FEWEST_TO_JUDGE and bare_spectrum(mz, intensity).getType(True).name == "PROFILE"
+    if len(mz) <= _FEWEST_TO_JUDGE:
+        return False
+    pyopenms = load_openms()
+    judged = pyopenms.PeakTypeEstimator().estimateType(bare_spectrum(mz, intensity))
+    return bool(judged == pyopenms.SpectrumSettings.SpectrumType.PROFILE)
 
 
 def bare_spectrum(mz: NDArray[np.float64], intensity: NDArray[np.float64]) -> Any:
-    import pyopenms
-
-    spectrum = pyopenms.MSSpectrum()
+    spectrum = load_openms().MSSpectrum()
     spectrum.set_peaks((mz, intensity.astype(np.float32)))
     return spectrum
 
@@ -121,34 +118,6 @@ def is_gap(mz: NDArray[np.float64]) -> NDArray[np.bool_]:
     return np.asarray(np.diff(mz) > np.maximum(4 * local_spacing(mz), 1e-4 * mz[1:]))
 
 
-@contextmanager
-def _ascii_name(path: Path) -> Iterator[str]:
-    """OpenMS opens other names only under some locales."""
-    if str(path).isascii():
-        yield str(path)
-        return
-    with tempfile.TemporaryDirectory() as folder:
-        (link := Path(folder, "spectra")).symlink_to(path.resolve())
-        yield str(link)
-
-
-@contextmanager
-def quiet_openms() -> Iterator[None]:
-    """OpenMS writes warnings straight to the terminal, with its own source paths in them."""
-    sys.stdout.flush()
-    sys.stderr.flush()
-    saved = [os.dup(1), os.dup(2)]
-    with Path(os.devnull).open("w") as nowhere:
-        try:
-            for stream in (1, 2):
-                os.dup2(nowhere.fileno(), stream)
-            yield
-        finally:
-            for stream, copy in enumerate(saved, start=1):
-                os.dup2(copy, stream)
-                os.close(copy)
-
-
 class _Consumer:
     """The methods that pyOpenMS calls."""
 
@@ -156,6 +125,12 @@ class _Consumer:
         """In mzXML, OpenMS passes over each scan's own word on whether it is centroided."""
         self._take_spectrum, self._types_are_read = take_spectrum, types_are_read
         self._scan_unit_min, self._array_unit_min = (_unit_min(head, term) for term in (_SCAN_TIME, _TIME_ARRAY))
+        # Before version 3.6 these are plain numbers, and before 3.5 the scan modes stand in the module itself.
+        pyopenms = load_openms()
+        modes = getattr(pyopenms, "ScanMode", None) or pyopenms.InstrumentSettings.ScanMode
+        self._optical = (modes.EMR, modes.EMISSION, modes.ABSORPTION)
+        self._types, self._drift_units = pyopenms.SpectrumSettings.SpectrumType, pyopenms.DriftTimeUnit
+        self._negative = pyopenms.IonSource.Polarity.NEGATIVE
         self._looks_like_profile: bool | None = None
         self.chromatograms: list[Chromatogram] = []
         self.count = 0
@@ -166,7 +141,7 @@ class _Consumer:
             self.count += 1
             scan = spectrum.getInstrumentSettings()
             # A UV detector's spectra have no level, which OpenMS takes for 1.
-            if spectrum.getMSLevel() == 1 and scan.getScanMode().name not in _OPTICAL:
+            if spectrum.getMSLevel() == 1 and scan.getScanMode() not in self._optical:
                 self._take_spectrum(self._converted(spectrum, scan))
         except BaseException as error:  # pyOpenMS would turn even Ctrl-C into a RuntimeError
             self.raised = error
@@ -176,19 +151,19 @@ class _Consumer:
         if not spectrum.isSorted():
             spectrum.sortByPosition()
         mz, intensity = spectrum.get_peaks()
-        declared = spectrum.getType(False).name if self._types_are_read else "UNKNOWN"
-        if declared == "UNKNOWN" and self._looks_like_profile is None and len(mz) > _FEWEST_TO_JUDGE:
+        is_declared = self._types_are_read and spectrum.getType() != self._types.UNKNOWN
+        if not is_declared and self._looks_like_profile is None and len(mz) > _FEWEST_TO_JUDGE:
             self._looks_like_profile = looks_like_profile(mz, intensity)
-        drift = spectrum.getDriftTimeUnit().name
+        drift, units = spectrum.getDriftTimeUnit(), self._drift_units
         return Spectrum(
             spectrum.getRT() * self._scan_unit_min,
             mz,
             intensity.astype(float),
-            is_profile=bool(self._looks_like_profile) if declared == "UNKNOWN" else declared == "PROFILE",
+            is_profile=spectrum.getType() == self._types.PROFILE if is_declared else bool(self._looks_like_profile),
             ranges=tuple((one.begin, one.end) for one in scan.getScanWindows() if one.end > one.begin),
-            is_negative=scan.getPolarity().name == "NEGATIVE",
-            faims_volts=spectrum.getDriftTime() if drift == "FAIMS_COMPENSATION_VOLTAGE" else 0.0,
-            is_drift_bin=drift in ("MILLISECOND", "VSSC"),
+            is_negative=scan.getPolarity() == self._negative,
+            faims_volts=spectrum.getDriftTime() if drift == units.FAIMS_COMPENSATION_VOLTAGE else 0.0,
+            is_drift_bin=drift in (units.MILLISECOND, units.VSSC),
         )
 
     def consumeChromatogram(self, chromatogram: Any) -> None:

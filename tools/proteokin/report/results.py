@@ -12,6 +12,7 @@ import pandas as pd
 from proteokin.formats.decoding import read_bytes
 from proteokin.formats.escaping import unguard
 from proteokin.runtime.errors import InputError, listing
+from proteokin.runtime.output import UNFINISHED_RUN
 from proteokin.runtime.progress import say
 from proteokin.runtime.provenance import PROVENANCE, read_provenance
 from proteokin.runtime.version import FORMAT_VERSION
@@ -103,7 +104,7 @@ def files_in(path: Path) -> Iterator[Path]:
         yield path
         return
     for entry in sorted(path.iterdir()):
-        if entry.is_dir() and read_provenance(entry).get("tool", "report") != "report":
+        if entry.name != UNFINISHED_RUN.name and read_provenance(entry).get("tool", "report") != "report":
             yield from files_in(entry)
         elif entry.name == PROVENANCE or (entry.suffix == ".tsv" and kind_of(_header(entry))):
             yield entry

@@ -32,9 +32,7 @@ def prepare_caches(name: str) -> None:
     """Call before importing PyMC, numba or matplotlib. It fetches what earlier runs have left under `name`."""
     global _private, _shared_root
     if _private is None:
-        home = os.environ.get("XDG_CACHE_HOME") or (os.environ.get("HOME") and Path(os.environ["HOME"]) / ".cache")
-        root = os.environ.get("PROTEOKIN_CACHE") or (home and Path(home) / "proteokin")
-        _private, _shared_root = _new_folder(), Path(root) if root else None
+        _private, _shared_root = _new_folder(), _users_cache()
         atexit.register(_remove, _private, os.getpid())
         _point_libraries_at(_private)
     if name not in _fetched and (shared := _shared_folder(name)):
@@ -58,6 +56,18 @@ def share_caches(name: str) -> None:
                 Path(shutil.copytree(_private, Path(staging) / "cache")).rename(shared).chmod(0o755)
 
 
+def _users_cache() -> Path | None:
+    for variable, within in (
+        ("PROTEOKIN_CACHE", ""),
+        ("XDG_CACHE_HOME", "proteokin"),
+        ("LOCALAPPDATA", "proteokin"),  # Windows has no HOME
+        ("HOME", ".cache/proteokin"),
+    ):
+        if folder := os.environ.get(variable):
+            return Path(folder, within)
+    return None
+
+
 def _point_libraries_at(folder: Path) -> None:
     for variable, subfolder in (
         ("XDG_CACHE_HOME", "xdg"),
@@ -70,7 +80,8 @@ def _point_libraries_at(folder: Path) -> None:
         os.environ["PROTEOKIN_CACHE"] = str(_shared_root)
     if "pytensor" not in sys.modules:
         # Everything runs through numba, so no C++ compiler is needed. Quotes protect commas and spaces.
-        flags = f'cxx=,compiledir_format=compiled,base_compiledir="{folder / "pytensor"}"'
+        # PyTensor would take a backslash for an escape.
+        flags = f'cxx=,compiledir_format=compiled,base_compiledir="{(folder / "pytensor").as_posix()}"'
         os.environ["PYTENSOR_FLAGS"] = ",".join(filter(None, [os.environ.get("PYTENSOR_FLAGS"), flags]))
 
 

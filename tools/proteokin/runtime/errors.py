@@ -12,6 +12,10 @@ class RunError(Exception):
     """The machine failed the job (a full disk, a killed worker), so the same input may work next time."""
 
 
+class UserNote(str):
+    """A note on an exception that is shown with its message. Libraries add notes too, which are for programmers."""
+
+
 def listing(names: Iterable[object], most: int = 8) -> str:
     """Quote the first few names, and count the rest."""
     quoted = [repr(str(name)[:80]) for name in names]

@@ -1,17 +1,21 @@
 """The output folder: results appear whole or not at all, and inputs are never overwritten."""
 
+import secrets
 import shutil
-import signal
-import tempfile
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 from proteokin.runtime.caches import offer_scratch_space
+from proteokin.runtime.crashes import TRACEBACK
 from proteokin.runtime.errors import InputError, RunError
 from proteokin.runtime.progress import collected_notes
 from proteokin.runtime.provenance import PROVENANCE, describe_inputs, read_provenance, write_provenance
+from proteokin.runtime.signals import uninterrupted
+
+# Where a workflow that failed leaves its finished stages, if --out holds an earlier run's whole results.
+UNFINISHED_RUN = Path("unfinished-run")
 
 
 @contextmanager
@@ -31,15 +35,16 @@ def output_folder(out: Path, tool: str, settings: Mapping[str, Any], inputs: Ite
     try:
         out.mkdir(parents=True, exist_ok=True)
         # Inside `out`, because in a container nothing else may be writable, and a rename cannot cross mounts.
-        scratch = Path(tempfile.mkdtemp(prefix=".unfinished-", dir=out))
+        # Not mkdtemp: on Windows the files would keep its permissions, and be closed to the user's colleagues.
+        scratch = out / f".unfinished-{secrets.token_hex(4)}"
+        scratch.mkdir()
     except OSError as error:
         raise InputError(f"Cannot write to {out}: {error.strerror}. Choose another --out.") from None
     offer_scratch_space(out)
-    described = describe_inputs(sources)
     try:
-        with collected_notes() as notes:
+        with describe_inputs(sources) as described, collected_notes() as notes:
             yield scratch
-        write_provenance(scratch, tool, settings, described.result(), notes)
+            write_provenance(scratch, tool, settings, described.result(), notes)
         _publish(scratch, out, sources)
         for abandoned in out.glob(".unfinished-*"):  # by runs that were killed outright
             shutil.rmtree(abandoned, ignore_errors=True)
@@ -53,24 +58,42 @@ def output_folder(out: Path, tool: str, settings: Mapping[str, Any], inputs: Ite
 
 
 def _publish(scratch: Path, out: Path, sources: list[Path]) -> None:
+    def is_input(name: Path) -> bool:
+        # Not by the paths: on macOS and Windows, RIA.tsv and ria.tsv are one file.
+        return (out / name).exists() and any(source.exists() and source.samefile(out / name) for source in sources)
+
     fresh = _results_in(scratch)
+    for name in filter(is_input, fresh):
+        raise InputError(f"{out / name} is an input, and a result would overwrite it. Choose another --out.")
     # An earlier run's files go too, or they would pass for this run's.
-    stale = _results_in(out)
-    protected = {source.resolve() for source in sources}
-    for name in fresh:
-        if (out / name).resolve() in protected:
-            raise InputError(f"{out / name} is an input, and a result would overwrite it. Choose another --out.")
-    with _uninterrupted():
-        # provenance.json is the first to go and the last to come: it vouches for the files beside it.
-        for name in reversed(stale):
-            if (out / name).resolve() not in protected:
-                (out / name).unlink()
-        for folder in {(out / name).parent for name in stale} - {out}:
-            with suppress(OSError):  # a user's own files keep it
+    earlier = [*(UNFINISHED_RUN / name for name in _results_in(out / UNFINISHED_RUN)), *_results_in(out)]
+    stale = [name for name in earlier if not is_input(name)]
+    # provenance.json is the first to go and the last to come: it vouches for the files beside it.
+    moves = [(out / name, scratch / ".earlier" / name) for name in reversed(stale)]
+    with uninterrupted():
+        _move_all_or_none([*moves, *((scratch / name, out / name) for name in fresh)])
+        for folder in sorted({(out / name).parent for name in stale} - {out}, reverse=True):
+            with suppress(OSError):  # new results or a user's own files keep it
                 folder.rmdir()
-        for name in fresh:
-            (out / name).parent.mkdir(parents=True, exist_ok=True)
-            (scratch / name).replace(out / name)
+        with suppress(OSError):
+            (out / TRACEBACK).unlink()
+
+
+def _move_all_or_none(moves: list[tuple[Path, Path]]) -> None:
+    """Windows refuses to move a file that another program has open."""
+    for done, (source, target) in enumerate(moves):
+        try:
+            target.parent.mkdir(parents=True, exist_ok=True)
+            source.replace(target)
+        except OSError as error:
+            for origin, moved in reversed(moves[:done]):
+                moved.replace(origin)
+            if isinstance(error, PermissionError):
+                raise RunError(
+                    f"Could not replace {source.name}, so the earlier results stay. If it is open in another "
+                    "program, close it and run again. Otherwise choose another --out."
+                ) from None
+            raise
 
 
 def _results_in(folder: Path) -> list[Path]:
@@ -84,14 +107,3 @@ def _results_in(folder: Path) -> list[Path]:
             inside = [entry.name / name for name in _results_in(entry)]
             names += inside if entry.is_dir() else [Path(entry.name)]
     return [*names, Path(PROVENANCE)]
-
-
-@contextmanager
-def _uninterrupted() -> Iterator[None]:
-    """Ignore Ctrl-C for the moment that the files take to move."""
-    handlers = {number: signal.signal(number, signal.SIG_IGN) for number in (signal.SIGINT, signal.SIGTERM)}
-    try:
-        yield
-    finally:
-        for number, handler in handlers.items():
-            signal.signal(number, handler)

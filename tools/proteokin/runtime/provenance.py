@@ -6,8 +6,9 @@ import math
 import platform
 import sys
 import threading
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import Future
+from contextlib import contextmanager
 from importlib import metadata
 from pathlib import Path
 from typing import Any
@@ -36,7 +37,8 @@ def write_provenance(
         "libraries": {"python": platform.python_version(), **loaded},
         "notes": list(notes),
     }
-    (folder / PROVENANCE).write_text(json.dumps(record, indent=2, allow_nan=False) + "\n", encoding="utf-8")
+    text = json.dumps(record, indent=2, allow_nan=False) + "\n"
+    (folder / PROVENANCE).write_text(text, encoding="utf-8", newline="\n")
 
 
 def read_provenance(folder: Path) -> dict[str, Any]:
@@ -48,26 +50,35 @@ def read_provenance(folder: Path) -> dict[str, Any]:
     return record if isinstance(record, dict) and {"tool", "format_version"} <= record.keys() else {}
 
 
-def describe_inputs(paths: Sequence[Path]) -> Future[list[dict[str, Any]]]:
-    """Take the checksums while the tool works, since a gigabyte costs a second."""
-    described = Future[list[dict[str, Any]]]()
+@contextmanager
+def describe_inputs(paths: Sequence[Path]) -> Iterator[Future[list[dict[str, Any]]]]:
+    """Take the checksums while the tool works, since a gigabyte costs a second.
+
+    No input stays open after the block, or Windows could not move it.
+    """
+    described, over = Future[list[dict[str, Any]]](), threading.Event()
 
     def describe() -> None:
         try:
-            described.set_result([{"name": path.name, "sha256": _checksum(path)} for path in paths])
+            described.set_result([{"name": path.name, "sha256": _checksum(path, over)} for path in paths])
         except BaseException as error:
             described.set_exception(error)
 
-    threading.Thread(target=describe, daemon=True).start()
-    return described
+    thread = threading.Thread(target=describe, daemon=True)
+    thread.start()
+    try:
+        yield described
+    finally:
+        over.set()
+        thread.join()
 
 
-def _checksum(path: Path) -> str | None:
+def _checksum(path: Path, over: threading.Event) -> str | None:
     if not path.is_file():  # a pipe cannot be read twice
         return None
     digest, block = hashlib.sha256(), memoryview(bytearray(min(path.stat().st_size + 1, _BLOCK_BYTES)))
     with path.open("rb", buffering=0) as stream:
-        while size := stream.readinto(block):
+        while not over.is_set() and (size := stream.readinto(block)):
             digest.update(block[:size])
     return digest.hexdigest()
 

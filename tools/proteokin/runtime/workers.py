@@ -18,6 +18,9 @@ Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
 
 _BATCHES = 200  # enough for a smooth bar and even loads, few enough that messaging costs nothing
+# Forked workers inherit the data and any compiled model. Elsewhere than on Linux, forking is unsafe or impossible.
+START_METHOD = "fork" if sys.platform == "linux" else "spawn"
+_MOST_WORKERS = 61 if sys.platform == "win32" else sys.maxsize  # Windows cannot wait for more
 _job: tuple[Callable[[Any], Any], Sequence[Any]]
 
 
@@ -25,7 +28,7 @@ def map_items(work: Callable[[Item], Outcome], items: Sequence[Item], threads: i
     """Return `work(item)` for each item, in order, and show progress under `label`."""
     size = max(1, len(items) // _BATCHES)
     batches = [range(start, min(start + size, len(items))) for start in range(0, len(items), size)]
-    workers = min(threads, len(batches))
+    workers = min(threads, len(batches), _MOST_WORKERS)
     finished = (
         _in_processes(work, items, batches, workers)
         if workers > 1
@@ -42,8 +45,7 @@ def map_items(work: Callable[[Item], Outcome], items: Sequence[Item], threads: i
 def _in_processes(
     work: Callable[[Item], Outcome], items: Sequence[Item], batches: list[range], workers: int
 ) -> Iterator[list[Outcome]]:
-    # Forked workers inherit the data and any compiled model. Elsewhere than on Linux, forking is unsafe.
-    context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
+    context = multiprocessing.get_context(START_METHOD)
     others = set(multiprocessing.active_children())
     pool = ProcessPoolExecutor(workers, context, initializer=_start_worker, initargs=(work, items))
     try:
@@ -54,9 +56,10 @@ def _in_processes(
                 say(note)
             yield outcomes
     except BrokenProcessPool:
+        unguarded = " In a script, call proteokin under `if __name__ == '__main__':`." * (START_METHOD == "spawn")
         raise RunError(
             "A worker process was killed, most often for lack of memory. "
-            "Give the job more memory, or use fewer --threads."
+            f"Give the job more memory, or use fewer --threads.{unguarded}"
         ) from None
     except BaseException:
         for child in set(multiprocessing.active_children()) - others:

@@ -5,13 +5,13 @@ from pathlib import Path
 
 import numpy as np
 
+from proteokin.formats.openms import load_openms
 from proteokin.models.arrays import Array
 
 
 def write_mzml(spectra: Iterable[tuple[float, Array, Array]], path: Path, is_profile: bool) -> None:
     """Each spectrum is its time in minutes, its m/z in order, and its intensities."""
-    import pyopenms
-
+    pyopenms = load_openms("Simulating spectra")
     path.touch()  # OpenMS says nothing if it cannot write
     writer, kinds = pyopenms.PlainMSDataWritingConsumer(str(path)), pyopenms.SpectrumSettings.SpectrumType
     for number, (time_min, mz, intensity) in enumerate(spectra, start=1):
