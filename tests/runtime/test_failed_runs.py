@@ -39,7 +39,7 @@ def test_the_finished_stages_stay(proteokin, break_stage, tmp_path, fault, exit_
     break_stage("summarize_srm.command.summarize_transitions", fault)
     printed = proteokin(*RUN, "--out", tmp_path, exit_code=exit_code)
     assert f"stopped at summarize-srm. The results of ingest are in {tmp_path}." in printed
-    assert names(tmp_path) == {"ingest", "provenance.json"}
+    assert names(tmp_path) - {"report"} == {"ingest", "provenance.json"}
     assert "The run stopped at summarize-srm." in json.loads((tmp_path / "provenance.json").read_text())["notes"]
 
 

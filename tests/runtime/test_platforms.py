@@ -3,16 +3,43 @@
 import errno
 import subprocess
 import sys
+import tomllib
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
+from packaging.requirements import Requirement
 
 from proteokin.formats.spectra import read_spectra
 from proteokin.runtime import workers
 from proteokin.runtime.errors import InputError, RunError
 from tests.engines.studies import DATA
+from tests.places import ROOT
 from tests.runtime.test_output import contents, write
+
+
+@pytest.mark.parametrize(
+    ("kernel", "machine", "python", "has_wheel"),
+    [
+        ("6.1.0-28-amd64", "x86_64", "3.14", True),
+        ("5.14.0-503.el9_5.x86_64", "x86_64", "3.13", True),
+        ("4.18.0-553.el8_10.x86_64", "x86_64", "3.12", True),
+        ("4.18.0-553.el8_10.x86_64", "x86_64", "3.13", False),
+        ("4.18.0-553.el8_10.aarch64", "aarch64", "3.11", False),
+        ("Darwin Kernel Version 21.6.0", "x86_64", "3.12", False),
+        ("Darwin Kernel Version 22.6.0", "x86_64", "3.13", True),
+        ("Darwin Kernel Version 22.6.0", "arm64", "3.13", False),
+        ("Darwin Kernel Version 23.6.0", "arm64", "3.13", True),
+        ("Darwin Kernel Version 23.6.0", "arm64", "3.14", False),
+        ("Darwin Kernel Version 24.1.0", "arm64", "3.14", True),
+        ("10.0.22631", "AMD64", "3.13", True),
+    ],
+)
+def test_pyopenms_is_asked_for_only_where_it_has_a_wheel(kernel, machine, python, has_wheel):
+    listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
+    (marker,) = [one.marker for one in map(Requirement, listed) if one.name == "pyopenms"]
+    system = {"platform_release": kernel, "platform_version": kernel, "platform_machine": machine}
+    assert marker.evaluate({**system, "python_version": python}) == has_wheel
 
 
 def without_openms(*arguments):

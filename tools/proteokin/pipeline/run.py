@@ -1,7 +1,7 @@
 """`proteokin run`: whole workflows, with one folder for each tool."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
+from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any
 
@@ -22,9 +22,10 @@ from proteokin.formats.ria import holds_rias
 from proteokin.ingest import command as ingest_command
 from proteokin.ingest.settings import IngestSettings
 from proteokin.pipeline.stages import TurnoverStages, has_cohort, has_light_areas, has_paired_fluids
+from proteokin.pipeline.workflow import stage_folder as _stage
+from proteokin.pipeline.workflow import workflow_folder
 from proteokin.quantify_lcms import command as lcms_command
 from proteokin.quantify_lcms.settings import LcmsSettings
-from proteokin.report import command as report_command
 from proteokin.report.settings import ReportSettings
 from proteokin.runtime.environment import usable_cores
 from proteokin.runtime.errors import InputError
@@ -38,8 +39,6 @@ from proteokin.runtime.options import (
     targets_option,
     tool_options,
 )
-from proteokin.runtime.output import output_folder
-from proteokin.runtime.progress import announce
 from proteokin.runtime.resume import checkpoint_folder
 from proteokin.summarize_srm import command as srm_command
 from proteokin.summarize_srm.settings import SrmSettings
@@ -142,23 +141,13 @@ def degradation(inputs: Sequence[Path], out: Path, **options: Any) -> None:
         degradation_command.execute(inputs, _stage(folder, "build-degradation-graph"), **options)
 
 
-@contextmanager
-def _workflow(out: Path, name: str, options: dict[str, Any], inputs: Sequence[Path | None]) -> Iterator[Path]:
-    """Yield the folder for the tools' folders, and end with the report."""
-    settings = settings_from(ReportSettings, options)
-    with output_folder(
-        out, f"run {name}", {key: value for key, value in options.items() if _is_setting(key)}, inputs
-    ) as folder:
-        yield folder
-        report_command.execute([folder], _stage(folder, "report"), settings)
-    announce(f"\nThe results are in {out}. Open {out / 'report' / 'report.html'}")
+def _workflow(
+    out: Path, name: str, options: dict[str, Any], inputs: Sequence[Path | None]
+) -> AbstractContextManager[Path]:
+    settings = {key: value for key, value in options.items() if _is_setting(key)}
+    return workflow_folder(out, f"run {name}", settings, inputs, settings_from(ReportSettings, options))
 
 
 def _is_setting(option: str) -> bool:
     """The others name files, which provenance records by name and checksum only."""
     return option not in ("substrate", "samples", "identifications", "response_factors")
-
-
-def _stage(folder: Path, tool: str) -> Path:
-    announce(f"\n== {tool}")
-    return folder / tool
