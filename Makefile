@@ -3,17 +3,26 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 IN := demo/inputs
 INSTALLED := $(VENV)/.installed
+USABLE := $(VENV)/.usable
+# The pinned versions are those of the images. Any other Python or system gets the newest that it is offered.
+FITS_PINS := import platform, sys; libc, version = platform.libc_ver(); \
+	sys.exit(sys.version_info[:2] != (3, 11) or libc != "glibc" or int(version.split(".")[1]) < 34)
+PIP_INSTALL = $(BIN)/python -m pip install --quiet $$($(BIN)/python -c '$(FITS_PINS)' && echo --constraint constraints.txt)
 
 .PHONY: install demo test images test-containers test-nextflow test-galaxy test-wheel wrappers lint validate benchmark clean
 
 install: $(INSTALLED)
 
-$(INSTALLED): pyproject.toml constraints.txt
-	$(PYTHON) -m venv $(VENV)
-	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable '.[dev]'
+$(USABLE): pyproject.toml constraints.txt
+	test -x $(BIN)/pip || $(PYTHON) -m venv $(VENV)
+	$(PIP_INSTALL) --editable .
 	touch $@
 
-demo: $(INSTALLED)
+$(INSTALLED): $(USABLE)
+	$(PIP_INSTALL) --editable '.[dev]'
+	touch $@
+
+demo: $(USABLE)
 	$(BIN)/proteokin simulate turnover --groups 2 --subjects 6 --proteins 10 --changed-share 0.3 --fold-change 2 --out $(IN)/turnover
 	$(BIN)/proteokin simulate srm --out $(IN)/srm
 	$(BIN)/proteokin simulate lcms --out $(IN)/lcms
@@ -26,7 +35,7 @@ demo: $(INSTALLED)
 	@echo; echo "Open these in a browser:"; ls -1 demo/*/report/report.html
 
 test: $(INSTALLED)
-	$(BIN)/pytest --numprocesses 2 --dist loadfile
+	$(BIN)/pytest --numprocesses 2 --dist loadfile $(PYTEST_OPTIONS)
 
 # BASE_IMAGE, IMAGE_PREFIX and TOOLS may be set: see docs/containers.md.
 images:
