@@ -34,8 +34,10 @@ def renamed(names: Any, rename: Callable[[str], str]) -> pd.Categorical:
 def for_each(names: Any, measure: Callable[[str], Any], dtype: type) -> NDArray[Any]:
     """Return `measure` of each row's name, which is computed once for each distinct name."""
     names = as_categorical(names)
-    values: NDArray[Any] = np.array([measure(name) for name in names.categories.tolist()], dtype=dtype)[names.codes]
-    return values
+    present = np.flatnonzero(np.bincount(names.codes))
+    values: NDArray[Any] = np.zeros(len(names.categories), dtype=dtype)
+    values[present] = [measure(name) for name in names.categories[present].tolist()]
+    return np.asarray(values.take(names.codes))
 
 
 def combined(parts: Sequence[Any], name: Callable[..., str]) -> pd.Categorical:
@@ -110,7 +112,7 @@ def row_groups(table: pd.DataFrame, columns: Sequence[str]) -> tuple[NDArray[np.
 
 def any_in_group(group: NDArray[np.intp], marked: Any) -> NDArray[np.bool_]:
     """Mark the rows whose group has a marked row."""
-    found = np.zeros(len(group), dtype=bool)
+    found = np.zeros(int(group.max(initial=0)) + 1, dtype=bool)
     found[group[np.asarray(marked, dtype=bool)]] = True
     return found[group]
 
@@ -120,11 +122,27 @@ def distinct_rows(table: pd.DataFrame, columns: Sequence[str]) -> pd.DataFrame:
     return as_text(table[list(columns)].iloc[row_groups(table, columns)[1]].reset_index(drop=True))
 
 
-def rows_in(known: pd.DataFrame, table: pd.DataFrame) -> NDArray[np.intp]:
-    """Return for each row of `table` the position of the row of `known` that it agrees with in all its columns."""
-    columns = list(known)
-    group, examples = row_groups(table, columns)
-    numbered = known.reset_index(drop=True).rename_axis("_position").reset_index()
-    found = as_text(table[columns].iloc[examples]).merge(numbered, how="left", on=columns)
-    positions: NDArray[np.intp] = found["_position"].astype(np.intp).to_numpy()[group]
-    return positions
+class RowLookup:
+    """What is worked out once for each distinct row of `keys`, and stands in the same row of `values`."""
+
+    def __init__(self, keys: pd.DataFrame, values: pd.DataFrame) -> None:
+        self.values = values
+        self._keys = pd.MultiIndex.from_frame(keys)
+        self._columns = {
+            name: own.to_numpy() if pd.api.types.is_numeric_dtype(own) else as_categorical(own)
+            for name, own in values.items()
+        }
+
+    def positions(self, table: pd.DataFrame) -> NDArray[np.intp]:
+        """Return the place among the keys of each row of a table."""
+        group, examples = row_groups(table, self._keys.names)
+        found: NDArray[np.intp] = self._keys.get_indexer(
+            pd.MultiIndex.from_frame(as_text(table[self._keys.names].iloc[examples]))
+        )
+        assert (found >= 0).all()
+        return found[group]
+
+    def of(self, table: pd.DataFrame) -> dict[str, Any]:
+        """Return the values' columns, with a row for each row of a table."""
+        positions = self.positions(table)
+        return {name: column[positions] for name, column in self._columns.items()}

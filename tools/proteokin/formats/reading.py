@@ -40,6 +40,7 @@ class TableFile:
                 raise InputError(f"{self.path.name} is {kind}, but a table is needed: CSV, TSV, Parquet or .xlsx.")
         form = Workbook if start.startswith(b"PK\x03\x04") else Parquet if _PARQUET.match(start) else DelimitedText
         self._cells: Workbook | Parquet | DelimitedText = form(content)
+        self._head: pd.DataFrame | None = None
 
     def batches(self) -> Iterator[pd.DataFrame]:
         """Yield the rows some megabytes at a time. A small table is one batch."""
@@ -48,7 +49,9 @@ class TableFile:
 
     def head(self) -> pd.DataFrame:
         """Return the first batch, to tell what kind of table this is."""
-        return next(self.batches())
+        if self._head is None:
+            self._head = next(self.batches())
+        return self._head
 
     def read(self) -> pd.DataFrame:
         blocks, size = [], 0

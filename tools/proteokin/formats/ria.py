@@ -1,17 +1,27 @@
 """ria.tsv, or a user's own table of relative isotope abundances."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator, Sequence
+from functools import cache
+from itertools import chain
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from proteokin.formats.columns import Columns
-from proteokin.formats.schemas import OBSERVATION, RIA_COLUMNS, SYNONYMS
-from proteokin.formats.shards import shard_of
-from proteokin.formats.times import find_time, hours
-from proteokin.formats.wide import is_wide, long_rias
-from proteokin.runtime.errors import InputError, listing
-from proteokin.runtime.progress import say
+from proteokin.formats.categoricals import RowLookup, as_text, constant, row_groups, row_keys
+from proteokin.formats.columns import Columns, simplified
+from proteokin.formats.designs import DESIGN, DesignName, design_of
+from proteokin.formats.numbers import MISSING
+from proteokin.formats.reading import Table, column_batches, head_of, whole
+from proteokin.formats.samples import annotations, one_spelling
+from proteokin.formats.schemas import CENSORING, OBSERVATION, RIA_COLUMNS, SYNONYMS
+from proteokin.formats.shards import SHARD
+from proteokin.formats.spool import Spool
+from proteokin.formats.times import find_time, is_time
+from proteokin.formats.wide import find_ratio, is_wide, long_rias, rias_from_ratios
+from proteokin.runtime.errors import InputError, count_of, listing
+from proteokin.runtime.progress import each_note_once, say
 
 # Subtracting a background can carry a sound RIA a little outside 0 to 1, but not this far.
 _RIA_RANGE = (-0.5, 1.5)
@@ -21,14 +31,17 @@ _UNLABELLED = tuple(
     for name in ("unlabelled fraction", "fraction unlabelled", "unlabelled")
     for spelling in ("ll", "l")
 )
+_ALWAYS = [*RIA_COLUMNS, "outlier", PRECURSOR_RATE, *CENSORING]
+_IF_PRESENT = ["block", "gene", "labelled_sites", DESIGN]
+_COURSE = ["subject", "fluid", "group"]
+_POINT = [*OBSERVATION, "group", "time_h", "run"]
 
 
 def is_ria_table(table: pd.DataFrame) -> bool:
     """Tell a table of RIAs from a report of peak areas."""
     columns = Columns(table)
-    return bool(
-        columns.find("ria", *_UNLABELLED) or (columns.find("light") and columns.find("heavy")) or is_wide(table)
-    )
+    has_areas = columns.find("light") and columns.find("heavy")
+    return bool(columns.find("ria", *_UNLABELLED) or has_areas or _find_ratio(columns) or is_wide(table))
 
 
 def holds_rias(table: pd.DataFrame) -> bool:
@@ -39,54 +52,200 @@ def holds_rias(table: pd.DataFrame) -> bool:
     )
 
 
+def is_free_header(header: str) -> bool:
+    """Tell whether a column can travel in ria.tsv without being taken for one of the table's own."""
+    return simplified(header) not in _taken_headers() and not is_time(header)
+
+
+@cache
+def _taken_headers() -> set[str]:
+    synonyms = chain.from_iterable(SYNONYMS[name] for name in ("protein", "peptide"))
+    return set(map(simplified, [*_ALWAYS, *_IF_PRESENT, *_UNLABELLED, *synonyms, SHARD]))
+
+
+class RiaStudy:
+    """Tables of RIAs, read and checked once, whose typed rows then come in batches of whole proteins.
+
+    The rows wait in a nameless file in `scratch`, or else in memory. `design` tells how to read a wide table.
+    """
+
+    def __init__(
+        self, tables: Table | Sequence[Table], scratch: Path | None = None, design: DesignName | None = None
+    ) -> None:
+        self._spool = Spool(scratch)
+        self._marks: set[str] = set()
+        self._has_ria = False
+        self._foreign: dict[str, None] = {}  # the further columns of tables that proteokin did not write
+        self.states_censoring = False
+        with each_note_once():
+            sources = [self._add(table, design) for table in (tables if isinstance(tables, Sequence) else [tables])]
+        self.source = ", ".join(dict.fromkeys(sources))
+        self.shard = self._marks.pop() if len(self._marks) == 1 else None
+        if not self._has_ria and self.shard is None:
+            raise InputError(f"{self.source} has no RIA: every row's is missing. Check the export.")
+        stated = pd.DataFrame({DESIGN: self._spool.names(DESIGN) if DESIGN in self._spool.columns else []})
+        stated.attrs = {"source": self.source}
+        self.design = design_of(stated)
+        self.columns = list(dict.fromkeys([*_ALWAYS, *self._spool.columns]))
+        self._courses = _courses(self._spool.distinct([*_COURSE, "time_h"]), self.source)
+        self._mention_pooled_rows()
+
+    def sizes(self) -> pd.Series:
+        """Return the number of rows of each protein, in order of name."""
+        return self._spool.sizes().loc[lambda sizes: sizes > 0]
+
+    def batches(
+        self, rows: int | None = None, proteins: Collection[str] | None = None, as_categories: bool = False
+    ) -> Iterator[pd.DataFrame]:
+        """Yield what `parse_ria` returns, about `rows` rows at a time, of all proteins or of some."""
+        order = [*_POINT, "ria", "heavy", "light", "outlier", *self.columns[len(_ALWAYS) - len(CENSORING) :]]
+        for batch in self._batches(self.columns, rows, proteins):
+            keys = row_keys(batch, _POINT)
+            if (np.diff(keys) <= 0).any():
+                keys = row_keys(batch, order) if pd.Index(keys).has_duplicates else keys
+                batch = batch.iloc[np.argsort(keys, kind="stable")].reset_index(drop=True)
+            yield batch if as_categories else as_text(batch)
+
+    def whole(self) -> pd.DataFrame:
+        return next(self.batches(self._spool.rows))
+
+    def distinct(self, columns: Sequence[str]) -> pd.DataFrame:
+        """Return the distinct values of `columns` in the whole study, in order."""
+        if self._courses is None or set(columns).isdisjoint(_COURSE):
+            return self._spool.distinct(columns)
+        rows = self._spool.distinct(list(dict.fromkeys([*columns, *_COURSE])))
+        rows = rows.assign(**self._courses.of(rows))[list(columns)]
+        return as_text(rows.iloc[row_groups(rows, columns)[1]].reset_index(drop=True))
+
+    def _batches(
+        self, columns: Sequence[str], rows: int | None = None, proteins: Collection[str] | None = None
+    ) -> Iterator[pd.DataFrame]:
+        for batch in self._spool.batches(columns, rows, proteins):
+            yield batch if self._courses is None else batch.assign(**self._courses.of(batch))
+
+    def _add(self, table: Table, design: DesignName | None) -> str:
+        head = head_of(table)
+        if not head.empty and is_wide(head):
+            head = table = long_rias(whole(table), label_falls=(design or design_of(head)) == "chase")
+        for columns in column_batches(table, "the RIA table"):
+            if columns is columns.first_batch and not is_ria_table(head):
+                raise columns.lacks(
+                    "a column 'ria', or the two columns 'light' and 'heavy'",
+                    "If it is a report of peak areas, give it to 'proteokin ingest' first.",
+                )
+            ria = _typed(columns)
+            self._has_ria |= bool(ria["ria"].notna().any())
+            self._marks.update(columns.categories(SHARD).categories if SHARD in columns.headers else [])
+            if columns is columns.first_batch:
+                unused = columns.unused()
+            further = {header: columns.categories(header, str) for header in unused if is_free_header(header)}
+            self._spool.add(ria.assign(**further))
+        self.states_censoring |= columns.find("censored") is not None
+        if unused and not set(RIA_COLUMNS) <= set(columns.headers):
+            self._foreign |= dict.fromkeys(further)
+            say(f"{columns.source}: these columns are not used, unless named as covariates: {listing(unused, 40)}.")
+        return columns.source
+
+    def _mention_pooled_rows(self) -> None:
+        """Such rows may be of different cultures or treatments, which the table names in words of its own."""
+        pooled, differing = 0, set()
+        for batch in self._batches([*_POINT, *self._foreign]) if self._foreign else []:
+            points = len(row_groups(batch, _POINT)[1])
+            if points < len(batch):
+                pooled += len(row_groups(batch, [*_POINT, *self._foreign])[1]) - points
+                differing |= {name for name in self._foreign if len(row_groups(batch, [*_POINT, name])[1]) > points}
+        if pooled:
+            say(
+                f"{self.source}: {count_of(pooled, 'row')} differ from another of the same peptide and time only in "
+                f"{listing(sorted(differing))}, and count as points of the same time course. If they are of "
+                "different ones, name that column 'subject' or 'group'."
+            )
+
+
 def parse_ria(table: pd.DataFrame) -> pd.DataFrame:
     """Return every column of ria.tsv and `outlier`, typed, in an order that depends on the values alone.
 
-    Names that the table lacks are '', and numbers NaN.
+    Names that the table lacks are '', and numbers NaN. Its further columns follow, as text.
     """
-    columns = Columns(table, "the RIA table")
-    if is_wide(table):
-        columns = Columns(long_rias(table), "the RIA table")
-    if not is_ria_table(table):
-        raise columns.lacks(
-            "a column 'ria', or the two columns 'light' and 'heavy'",
-            "If it is a report of peak areas, give it to 'proteokin ingest' first.",
-        )
+    return RiaStudy(table).whole()
+
+
+def _typed(columns: Columns) -> pd.DataFrame:
     time = find_time(columns)
     if time is None:
         raise columns.lacks("a time column (time_h, time_min or time_d)")
-    ria = pd.DataFrame({"protein": columns.names(columns.require(*SYNONYMS["protein"]))})
-    for name in [*OBSERVATION[1:], "group", "run"]:
-        read = columns.charges if name == "charge" else columns.text
-        ria[name] = read(columns.find(*SYNONYMS[name]))
-    ria["time_h"] = hours(columns, time)
-    columns.refuse(ria["time_h"].isna().to_numpy(), time, "every row needs a time")
-    for name in ("light", "heavy", "label_sites", PRECURSOR_RATE):
-        ria[name] = columns.numbers(header := columns.find(name))
-        columns.refuse(ria[name].to_numpy() < 0, header or name, "it cannot be negative")
-    ria["ria"] = _abundances(columns, ria)
+    ria: dict[str, Any] = {"protein": columns.name_categories(columns.require(*SYNONYMS["protein"]))}
+    ria |= {name: columns.categories(columns.find(*SYNONYMS[name])) for name in ("peptide", "run")}
+    ria["charge"] = columns.charge_categories(columns.find(*SYNONYMS["charge"]))
+    ria |= dict.fromkeys([*_COURSE, "fraction"], constant("", len(columns.frame)))
+    ria |= {name: values.array for name, values in annotations(columns, ["group"]).items()}
+    columns.refuse(np.isnan(ria["time_h"].to_numpy()), time, "every row needs a time")
+    for name in ("light", "heavy", "label_sites", PRECURSOR_RATE, "detection_limit", "labelled_sites"):
+        if (header := columns.find(name)) or name in _ALWAYS:
+            ria[name] = columns.numbers(header)
+            columns.refuse(ria[name] < 0, header or name, "it cannot be negative")
     for name in ("shared", "outlier"):
         ria[name] = columns.flags(columns.find(name))
-    if ria["ria"].isna().all() and shard_of(table) is None:
-        raise InputError(f"{columns.source} has no RIA: every row's is missing. Check the export.")
-    ria["group"] = _one_group_each(columns, ria)
-    order = [*OBSERVATION, "time_h", "run", "ria", "heavy", "light", "outlier", "group"]
-    return ria[[*RIA_COLUMNS, "outlier", PRECURSOR_RATE]].sort_values(order, ignore_index=True)
+    ria["censored"] = columns.categories(header := columns.find("censored"), _censored_channel)
+    is_censored = ria["censored"] != ""
+    columns.refuse(
+        is_censored & ~ria["censored"].isin(["light", "heavy"]),
+        header or "censored",
+        "it must name the channel that was too weak to see, 'light' or 'heavy'",
+        "Correct the cell, or rename the column.",
+    )
+    if gene := columns.find(*SYNONYMS["gene"]):
+        ria["gene"] = columns.categories(gene, str)
+    if DESIGN in columns.headers:
+        ria[DESIGN] = columns.categories(DESIGN)
+    typed = pd.DataFrame(ria, copy=False)
+    return typed.assign(ria=_abundances(columns, typed).mask(is_censored))
+
+
+def _censored_channel(text: str) -> str:
+    return "" if text.lower() in {*MISSING, "false", "no"} else text.lower()
+
+
+def _find_ratio(columns: Columns) -> str | None:
+    """A report of peak areas may have a ratio beside them."""
+    return None if columns.find("area", "total area", "intensity") else find_ratio(columns)
 
 
 def _abundances(columns: Columns, ria: pd.DataFrame) -> pd.Series:
     from_areas = ria["heavy"] / (ria["light"] + ria["heavy"])
     header = columns.find("ria", *_UNLABELLED)
     if header is None:
-        return from_areas
+        ratio = _find_ratio(columns)
+        return from_areas if ratio is None else from_areas.fillna(pd.Series(rias_from_ratios(columns, ratio)))
     given = columns.numbers(header) if columns.find("ria") else 1 - columns.numbers(header)
     columns.refuse(
         (given < _RIA_RANGE[0]) | (given > _RIA_RANGE[1]),
         header,
         "an RIA is heavy / (light + heavy), from 0 to 1",
-        "Divide percentages by 100, and turn a heavy-to-light ratio r into r / (1 + r).",
+        "Divide percentages by 100. If these are heavy-to-light ratios, name the column 'H/L'.",
     )
     return from_areas.where(np.isnan(given), given)
+
+
+def _courses(written: pd.DataFrame, source: str) -> RowLookup | None:
+    """Return what corrects the groups, if any need it. `written` has each subject, fluid, group and time."""
+    # A slip may stand in another batch or file than the right spelling.
+    times = written.assign(group=one_spelling(written["group"], "group", source).astype(str))
+    subject = ["subject", "fluid"]
+    spans = times[times["group"] != ""].groupby(_COURSE)["time_h"].agg(["min", "max"]).reset_index().sort_values("min")
+    spans["follows"] = ~(spans["min"] <= spans.groupby(subject)["max"].shift())
+    own = spans.groupby(subject).agg(count=("group", "size"), only=("group", "first"), follow=("follows", "all"))
+    own = times[subject].merge(own.reset_index(), how="left")
+    # Groups that follow one another name a stretch of one time course. Those that overlap are courses of their own.
+    names_time = (own["count"] > 1) & own["follow"].eq(True)
+    if names_time.any():
+        say(f"{source}: where a subject's group changes with time, it was not used.")
+    # Only some of a course's rows may name its group.
+    times["group"] = times["group"].mask(own["count"] == 1, own["only"]).mask(names_time, "")
+    if (times[_COURSE] == written[_COURSE]).all(axis=None):
+        return None
+    is_first = ~written.duplicated(_COURSE)
+    return RowLookup(written.loc[is_first, _COURSE], times.loc[is_first, _COURSE])
 
 
 def group_of_each(ria: pd.DataFrame, verdicts: pd.DataFrame | None) -> dict[tuple[str, str], str]:
@@ -97,24 +256,6 @@ def group_of_each(ria: pd.DataFrame, verdicts: pd.DataFrame | None) -> dict[tupl
         columns = Columns(verdicts)
         known.insert(0, pd.DataFrame({name: columns.text(columns.find(name)) for name in keys}))
     return {(subject, fluid): group for subject, fluid, group in pd.concat(known).drop_duplicates().to_numpy()}
-
-
-def _one_group_each(columns: Columns, ria: pd.DataFrame) -> pd.Series:
-    """A subject's time course belongs to one group, though only some of its rows may say so."""
-    course = ["subject", "fluid"]
-    named = ria.loc[ria["group"] != "", [*course, "time_h", "group"]].drop_duplicates()
-    if (twice := named[named.duplicated([*course, "time_h"], keep=False)]).size:
-        subject = twice["subject"].iloc[0]
-        groups = listing(sorted(set(twice.loc[twice["subject"] == subject, "group"])))
-        who = f"The subject {subject!r} is" if subject else "No subjects are named, but the same times are"
-        raise InputError(
-            f"{columns.source}: {who} in the groups {groups}, whose points would be pooled. "
-            "Give each time course its own name in a column 'subject'."
-        )
-    named = named[[*course, "group"]].drop_duplicates()
-    if named.duplicated(course).any():
-        say(f"{columns.source}: where a subject's group changes with time, it was not used.")
-    return ria[course].merge(named.drop_duplicates(course, keep=False), how="left")["group"].fillna("")
 
 
 def fluid_named(name: str, fluids: Collection[str]) -> str | None:

@@ -10,6 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from proteokin.formats import sdrf
+from proteokin.formats.categoricals import as_categorical
 from proteokin.formats.columns import Columns, categorical, simplified
 from proteokin.formats.schemas import SYNONYMS
 from proteokin.formats.times import find_doubling_time, find_time, hours
@@ -30,9 +31,9 @@ _SAME_TIME_H = 0.01  # '20 min' and '0.33' are one time
 _MOST_SHOWN = 8
 
 
-def annotations(columns: Columns) -> pd.DataFrame:
-    """Return those of SAMPLE_COLUMNS that a report has, row by row."""
-    found = _stated(columns)
+def annotations(columns: Columns, words: Sequence[str] = _WORDS) -> pd.DataFrame:
+    """Return those of SAMPLE_COLUMNS that a report has, row by row. In `words`, case does not matter."""
+    found = _stated(columns, words)
     # In Skyline's reports 'Replicate' is the run, so only beside a plain 'run' is it a number within the group.
     if "subject" not in found and (run := columns.find("run")) and (replicates := _replicates(columns, run)):
         groups = found.get("group", pd.Series("", found.index))
@@ -52,23 +53,26 @@ def _headers(columns: Columns) -> dict[str, str]:
     return {name: header for name, header in found.items() if header is not None}
 
 
-def _stated(columns: Columns) -> pd.DataFrame:
+def _stated(columns: Columns, words: Sequence[str] = _WORDS) -> pd.DataFrame:
     found: dict[str, object] = {}
     for name, header in _headers(columns).items():
         if name == "time_h":
             found[name] = hours(columns, header)
-        elif name in _WORDS:
-            found[name] = one_spelling(pd.Series(columns.parsed(header, str, "text", object)), header, columns.source)
+        elif name in words:
+            found[name] = one_spelling(pd.Series(columns.categories(header, str)), header, columns.source)
         else:
-            found[name] = categorical(columns.text(header))
+            found[name] = columns.categories(header)
     return pd.DataFrame(found, index=range(len(columns.frame)))
 
 
 def one_spelling(names: pd.Series, header: str, source: str) -> pd.Series:
     """Join names that differ only in case, under the spelling that most rows have."""
-    names = categorical(names.to_numpy(dtype=object)).set_axis(names.index)
+    names = pd.Series(as_categorical(names), names.index)
     usual: dict[str, str] = {}
-    for _, name in sorted(zip(np.bincount(names.cat.codes), names.cat.categories, strict=True), reverse=True):
+    for _, name in sorted(
+        zip(np.bincount(names.cat.codes, minlength=len(names.cat.categories)), names.cat.categories, strict=True),
+        reverse=True,
+    ):
         usual.setdefault(_without_case(name), name)
     slips = {name: right for name in names.cat.categories if (right := usual[_without_case(name)]) != name}
     if not slips:

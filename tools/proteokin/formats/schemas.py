@@ -2,11 +2,13 @@
 
 OBSERVATION = ["protein", "peptide", "charge", "fraction", "subject", "fluid"]
 RIA_COLUMNS = [*OBSERVATION, "group", "run", "time_h", "light", "heavy", "ria", "label_sites", "shared"]
+CENSORING = ["censored", "detection_limit"]
 
 # The preferred header comes first. Case, spaces and punctuation do not matter.
 SYNONYMS = {
     "protein": ("protein", "protein name", "protein accession", "protein id", "protein group", "accession"),
     "peptide": ("peptide modified sequence", "modified sequence", "peptide sequence", "peptide", "sequence"),
+    "gene": ("gene", "gene name", "protein gene", "genes", "gene names", "gene symbol"),
     "charge": ("charge", "precursor charge"),
     "run": ("run", "replicate name", "file name", "run name"),
     "subject": ("subject", "patient", "individual", "donor", "participant", "subject id", "patient id",

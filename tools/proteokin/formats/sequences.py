@@ -2,13 +2,15 @@
 
 import re
 from collections import defaultdict
+from itertools import pairwise
+from typing import NamedTuple
 
 import pandas as pd
 
 _OPENERS, _CLOSERS = "[({", "])}"
 _SEQUENCE = re.compile(r"[_.n]?(\[[^]]*\]-?)?([A-Z](\[[^]]*\]|\([^)]*\)+|\{[^}]*\})*){3,}(?![A-Za-z0-9])")
 _NAMED_LABEL = re.compile(
-    r"label|13c|15n|2h\(|heavy"
+    r"label|13c|15n|2h\(|heavy|^(lys|arg|leu)[1-9]\d?( \([krl]\))?$"
     r"|unimod:(18[48]|193|25[89]|26[2789]|481|69[56]|772|862|897|944|99[4-7]|1266|129[6-9]|1300|140[23]|1787|2088)$"
     r"|^(\+0\d|\+\da|10a|d0[34]|d10|ob[12])$",  # Skyline's three-letter codes
     re.IGNORECASE,
@@ -16,28 +18,65 @@ _NAMED_LABEL = re.compile(
 _MASS = re.compile(r"[+-]?\d+([.,]\d*)?")
 # Isotope labels add 1 to 11 Da to a residue. Only deamidation is as light, and the light peptide has it too.
 _LABEL_MASS_DA = (0.99, 12)
+# Without a light partner to compare with, a mass is a label only on these residues, and if deamidation is ruled out.
+_TRACER_RESIDUES, _LIGHTEST_TRACER_DA = "KRLFVI", 1.5
+_UNIMOD_DA = {188: 6, 259: 8, 262: 3, 267: 10, 268: 6, 269: 10, 481: 4, 695: 7}
+
+
+class IsotopeLabel(NamedTuple):
+    residue: str
+    daltons: int  # nominal, and 0 where the label's name does not tell
 
 
 def split_modifications(peptide: str) -> tuple[str, frozenset[tuple[int, str]]]:
     """Return the residues, and each modification with the number of residues before it."""
-    residues: list[str] = []
-    modifications = set()
-    depth = start = 0
-    for position, character in enumerate(peptide):
-        if character in _OPENERS:
-            start = position + 1 if depth == 0 else start
-            depth += 1
-        elif character in _CLOSERS and depth:
-            depth -= 1
-            if depth == 0:
-                modifications.add((len(residues), peptide[start:position]))
-        elif depth == 0 and "A" <= character <= "Z":
-            residues.append(character)
-    return "".join(residues), frozenset(modifications)
+    residues, modifications = "", set()
+    for part in _parts(peptide):
+        if part[0] not in _OPENERS:
+            residues += re.sub("[^A-Z]+", "", part)
+        elif part[-1] in _CLOSERS:
+            modifications.add((len(residues), part[1:-1]))
+    return residues, frozenset(modifications)
 
 
 def bare_sequence(peptide: str) -> str:
     return split_modifications(peptide)[0]
+
+
+def split_label(peptide: str) -> tuple[str, tuple[IsotopeLabel, ...]]:
+    """Return a peptide without its isotope labels, and those labels: 'AGK' and 8 Da on K for 'AGK(UniMod:259)'."""
+    labels, light, residue = [], [], ""
+    for part in _parts(peptide):
+        is_modification = part[0] in _OPENERS
+        if is_modification and (daltons := _label_daltons(part[1:-1], residue)) is not None:
+            labels.append(IsotopeLabel(residue, daltons))
+        else:
+            light.append(part)
+            residue = residue if is_modification else next(filter(str.isupper, reversed(part)), residue)
+    return "".join(light), tuple(labels)
+
+
+def _parts(peptide: str) -> list[str]:
+    """Cut a peptide into stretches of residues, and modifications with their brackets."""
+    cuts, depth = [0], 0
+    for bracket in re.finditer(r"[][(){}]", peptide):
+        opens = bracket[0] in _OPENERS
+        if depth == (0 if opens else 1):
+            cuts.append(bracket.start() if opens else bracket.end())
+        depth = depth + 1 if opens else max(depth - 1, 0)
+    return [peptide[start:end] for start, end in pairwise([*cuts, len(peptide)]) if end > start]
+
+
+def _label_daltons(name: str, residue: str) -> int | None:
+    if _MASS.fullmatch(name):
+        mass = float(name.replace(",", "."))
+        is_label = residue != "" and residue in _TRACER_RESIDUES and _LIGHTEST_TRACER_DA < mass < _LABEL_MASS_DA[1]
+        return round(mass) if is_label else None
+    if not _NAMED_LABEL.search(name):
+        return None
+    if unimod := re.search(r"unimod:(\d+)", name, re.IGNORECASE):
+        return _UNIMOD_DA.get(int(unimod[1]), 0)
+    return sum(map(int, re.findall(r"(?:13C\(|15N\(|2H\(|^lys|^arg|^leu)(\d+)", name, re.IGNORECASE)))
 
 
 def is_labelled_form(heavy: str, light: str) -> bool:

@@ -3,8 +3,9 @@
 import io
 import tempfile
 import weakref
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 from typing import IO, Any
 
@@ -25,10 +26,12 @@ class _Vocabulary:
         self.numbers = {"": 0}
         self._sorted: tuple[pd.Index, NDArray[np.intp]] | None = None
 
-    def encode(self, names: pd.Index) -> NDArray[Any]:
+    def encode(self, names: pd.Categorical) -> NDArray[Any]:
         self._sorted, numbers = None, self.numbers
-        codes = [numbers.setdefault(name, len(numbers)) for name in names.tolist()]
-        return np.array(codes, dtype=np.min_scalar_type(len(numbers)))
+        is_short = len(names) < len(names.categories)
+        names = names.remove_unused_categories() if is_short else names
+        codes = [numbers.setdefault(name, len(numbers)) for name in names.categories.tolist()]
+        return np.take(np.array(codes, dtype=np.min_scalar_type(len(numbers))), np.asarray(names.codes))
 
     def in_order(self) -> tuple[pd.Index, NDArray[np.intp]]:
         """Return the sorted names, and the place among them of each number."""
@@ -79,7 +82,7 @@ class Spool:
         varying, constants = {}, {}
         for name, column in table.items():
             if column.dtype == "category":
-                values = self._vocabulary(name).encode(column.cat.categories)[column.array.codes]
+                values = self._vocabulary(name).encode(column.array)
             else:
                 values = column.to_numpy()
                 self._kinds.setdefault(name, values.dtype)
@@ -91,13 +94,15 @@ class Spool:
         if table.empty:
             return
         proteins = table["protein"].array
-        proteins = proteins.reorder_categories(proteins.categories.sort_values())
+        proteins = proteins.set_categories(
+            proteins.categories[np.flatnonzero(np.bincount(proteins.codes))].sort_values()
+        )
         order = np.argsort(proteins.codes, kind="stable")
         records = np.empty(len(table), [(f"f{name}", values.dtype) for name, values in varying.items()])
         for name, values in varying.items():
             records[f"f{name}"] = values[order]
         starts = np.cumsum([0, *np.bincount(proteins.codes, minlength=len(proteins.categories))])
-        numbers = self._vocabulary("protein").encode(proteins.categories)
+        numbers = self._vocabulary("protein").encode(pd.Categorical(proteins.categories))
         self._chunks.append(_Chunk(self._file.seek(0, io.SEEK_END), records.dtype, constants, numbers, starts))
         self._file.write(records.tobytes())
         self._file.flush()
@@ -111,17 +116,21 @@ class Spool:
             sizes[ranks[chunk.proteins]] += np.diff(chunk.starts)
         return pd.Series(sizes, names)
 
-    def batches(self, columns: Sequence[str] | None = None, rows: int | None = None) -> Iterator[pd.DataFrame]:
+    def batches(
+        self, columns: Sequence[str] | None = None, rows: int | None = None, proteins: Collection[str] | None = None
+    ) -> Iterator[pd.DataFrame]:
         """Yield about `rows` rows at a time. A protein's rows are all in one batch, in the order in which they came."""
-        sizes, ranks = self.sizes().to_numpy(), self._vocabulary("protein").in_order()[1]
-        batch_of = (np.cumsum(sizes) - sizes) // (rows or BATCH_ROWS)
-        numbers = np.unique(batch_of[sizes > 0])
-        bounds = [
-            chunk.starts[np.searchsorted(batch_of[ranks[chunk.proteins]], [*numbers, np.inf])] for chunk in self._chunks
-        ]
-        for number in range(len(numbers)):
-            spans = [(chunk, own[number], own[number + 1]) for chunk, own in zip(self._chunks, bounds, strict=True)]
-            yield self._read([span for span in spans if span[2] > span[1]], columns or self.columns)
+        sizes, ranks = self.sizes(), self._vocabulary("protein").in_order()[1]
+        sizes = (sizes if proteins is None else sizes * sizes.index.isin(list(proteins))).to_numpy()
+        batch_of = np.where(sizes > 0, (np.cumsum(sizes) - sizes) // (rows or BATCH_ROWS), -1)
+        spans: dict[int, list[tuple[_Chunk, int, int]]] = {}
+        for chunk in self._chunks:
+            own = batch_of[ranks[chunk.proteins]]
+            for first, after in pairwise([0, *np.flatnonzero(np.diff(own)) + 1, len(own)]):
+                if own[first] >= 0:
+                    spans.setdefault(own[first], []).append((chunk, chunk.starts[first], chunk.starts[after]))
+        for number in sorted(spans):
+            yield self._read(spans[number], columns or self.columns)
 
     def distinct(self, columns: Sequence[str]) -> pd.DataFrame:
         """Return the distinct values of `columns` among all rows, in order."""

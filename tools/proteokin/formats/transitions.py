@@ -1,14 +1,18 @@
 """transitions.tsv: one peak area a row."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
+from proteokin.formats.categoricals import any_in_group, as_categorical, for_each, row_groups
 from proteokin.formats.columns import Columns, categorical
 from proteokin.formats.samples import SAMPLE_COLUMNS, annotations
 from proteokin.formats.schemas import SYNONYMS
 from proteokin.formats.sequences import shared_between_proteins
 
 LIGHT, HEAVY = "light", "heavy"
+RATIO = "heavy/light"  # the label of a row whose `area` is this ratio, from an export that has no areas
 PRECURSOR = ["protein", "peptide", "charge"]
 TRANSITION_COLUMNS = ["run", *PRECURSOR, "fragment", "label", "area", *SAMPLE_COLUMNS, "truncated", "shared"]
 
@@ -22,12 +26,15 @@ def standard_label(name: str) -> str:
 
 def quantitative(transitions: pd.DataFrame) -> pd.Series:
     """Mark the rows to quantify with: whole peaks, and a precursor's fragments rather than its MS1 isotopes."""
-    fragment = transitions["fragment"].astype("category").str.lower().astype("category")
+    fragment = as_categorical(transitions["fragment"])
     # The peak before the monoisotopic one is recorded to show interference, and holds no peptide.
-    usable = transitions["area"].notna() & ~transitions["truncated"] & ~fragment.str.contains("[m-", regex=False)
-    is_ms1 = fragment.str.match("precursor(?! -)")  # with a neutral loss, it is a fragment
-    has_fragments = (usable & ~is_ms1).groupby([transitions[name] for name in PRECURSOR]).transform("any")
-    return usable & ~(is_ms1 & has_fragments)
+    is_below = for_each(fragment, lambda name: "[m-" in name.lower(), bool)
+    usable = transitions["area"].notna() & ~transitions["truncated"] & ~is_below
+    # With a neutral loss, a precursor is a fragment.
+    is_ms1 = for_each(fragment, lambda name: bool(re.match("precursor(?! -)", name.lower())), bool)
+    if not is_ms1.any():
+        return usable
+    return usable & ~(is_ms1 & any_in_group(row_groups(transitions, PRECURSOR)[0], usable & ~is_ms1))
 
 
 def parse_transitions(table: pd.DataFrame) -> pd.DataFrame:
@@ -36,7 +43,10 @@ def parse_transitions(table: pd.DataFrame) -> pd.DataFrame:
     area = columns.find("area", "intensity")
     if area is None:
         raise columns.lacks("a column 'area'", "If it is a Skyline report, give it to 'proteokin ingest' first.")
-    names = {name: columns.names(columns.require(*SYNONYMS[name])) for name in ("run", "protein", "peptide")}
+    names = {name: columns.names(columns.require(*SYNONYMS[name])) for name in ("run", "protein")}
+    peptide = columns.find(*SYNONYMS["peptide"])
+    is_of_proteins = (columns.categories(peptide) == "").all()
+    names["peptide"] = columns.text(None) if is_of_proteins else columns.names(str(peptide))
     names["charge"] = columns.charges(columns.find(*SYNONYMS["charge"]))
     names["fragment"] = columns.text(columns.find("fragment", "fragment ion", "transition"))
     names["sample"] = columns.text(columns.find("sample"))

@@ -1,18 +1,19 @@
 """`proteokin ingest`."""
 
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import asdict, fields
 from pathlib import Path
 from typing import Any
 
 import click
 
-from proteokin.formats.reading import read_optional, read_table
-from proteokin.formats.writing import write_tables
+from proteokin.formats.reading import TableFile, read_optional
+from proteokin.formats.writing import TableWriter
 from proteokin.ingest.settings import IngestSettings
-from proteokin.ingest.tool import ingest_reports
+from proteokin.ingest.tool import IngestResult, ingested, with_design
 from proteokin.runtime.options import INPUT_FILE, samples_option, tool_options
 from proteokin.runtime.output import output_folder
+from proteokin.runtime.progress import each_note_once
 
 
 @click.command("ingest")
@@ -28,7 +29,11 @@ def command(reports: Sequence[Path], samples: Path | None, out: Path, **options:
 
 
 def execute(reports: Sequence[Path], samples: Path | None, out: Path, settings: IngestSettings) -> None:
-    with output_folder(out, "ingest", asdict(settings), [*reports, samples]) as folder:
-        sheet = read_optional(samples)
-        result = ingest_reports([read_table(report) for report in reports], sheet, settings)
-        write_tables(result, folder)
+    record = asdict(settings)
+    with output_folder(out, "ingest", record, [*reports, samples]) as folder, each_note_once():
+        sheet, tables = read_optional(samples), [TableFile(report) for report in reports]
+        settings = with_design(settings, tables)
+        record |= {"design": settings.design, "label_residue": settings.residues}
+        writers = {field.name: TableWriter(folder / f"{field.name}.tsv") for field in fields(IngestResult)}
+        for name, rows in ingested(tables, sheet, settings, folder):
+            writers[name].append(rows)

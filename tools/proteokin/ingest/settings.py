@@ -3,7 +3,9 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from proteokin.formats.transitions import standard_label
 from proteokin.inference.settings import HeavySettings
+from proteokin.runtime.errors import InputError
 from proteokin.runtime.settings import setting
 
 
@@ -18,3 +20,31 @@ class IngestSettings(HeavySettings):
     truncated_peaks: Literal["mark", "use"] = setting(
         "mark", "Peaks cut by the end of acquisition: mark them, so that nothing is computed from them, or use them."
     )
+    q_value: float = setting(
+        0.01, "Leave out identifications with a q-value above this, where the export has one.", above=0, at_most=1
+    )
+    noise_floor: float | None = setting(
+        None, "An area under this is too weak to see. [default: found from a heap of near-zero areas]", at_least=0
+    )
+    channels: str = setting(
+        "light,heavy",
+        "The two labels that the RIA is of, where there are more: medium,heavy gives heavy / (medium + heavy).",
+        metavar="LIGHT,HEAVY",
+    )
+
+    @property
+    def labels(self) -> tuple[str, str]:
+        """The labels that stand as light and as heavy in ria.tsv."""
+        light, _, heavy = self.channels.partition(",")
+        return standard_label(light.strip()), standard_label(heavy.strip())
+
+    @property
+    def censors_zeros(self) -> bool:
+        """Whether even a targeted program's zero means too weak. An infusion's RIAs are so low that it is a value."""
+        return self.design not in (None, "infusion") or bool(self.noise_floor)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        names = [name.strip() for name in self.channels.split(",")]
+        if len(names) != 2 or not all(names) or len(set(self.labels)) != 2:
+            raise InputError(f"--channels must name two labels, such as medium,heavy, but is {self.channels!r}.")

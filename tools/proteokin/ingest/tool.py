@@ -1,25 +1,35 @@
 """`ingest` as a function."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from proteokin.formats.ria import PRECURSOR_RATE, holds_rias, parse_ria
-from proteokin.formats.samples import SAMPLE_COLUMNS, describe_runs, with_sample_sheet
-from proteokin.formats.sequences import shared_between_proteins
-from proteokin.formats.transitions import PRECURSOR, TRANSITION_COLUMNS
-from proteokin.inference.abundance import isotope_abundances, label_sites
-from proteokin.ingest.identities import with_distinct_runs, with_light_sequences, without_repeats
+from proteokin.formats.categoricals import RowLookup, as_text, constant, distinct_rows
+from proteokin.formats.designs import DESIGN, DESIGNS
+from proteokin.formats.reading import Table, head_of, whole
+from proteokin.formats.ria import PRECURSOR_RATE, RiaStudy, holds_rias
+from proteokin.formats.samples import SAMPLE_COLUMNS, with_sample_sheet
+from proteokin.formats.spool import Spool
+from proteokin.formats.transitions import HEAVY, LIGHT, TRANSITION_COLUMNS
+from proteokin.inference.abundance import check_tracer, label_sites
+from proteokin.ingest.abundances import Abundances, tell_censored
+from proteokin.ingest.detection import SAMPLE, Detection
+from proteokin.ingest.peptides import PEPTIDE, described_peptides, is_among, listed_peptides, with_verdicts
+from proteokin.ingest.readers import is_engine_export
+from proteokin.ingest.repeats import Repeats
 from proteokin.ingest.reports import long_table
+from proteokin.ingest.runs import described_runs
 from proteokin.ingest.settings import IngestSettings
 from proteokin.runtime.errors import count_of, listing
-from proteokin.runtime.progress import say
-from proteokin.runtime.status import FAILED, OK, WARNING, summarise
+from proteokin.runtime.progress import each_note_once, say
+from proteokin.runtime.status import summarise
 
-_PEPTIDE = ["protein", "peptide"]
-_SHARED = "shared between proteins"
+# Batches of rows, each with the name of the table that they go to: a field of IngestResult.
+Output = Iterator[tuple[str, pd.DataFrame]]
 
 
 @dataclass(frozen=True)
@@ -35,102 +45,127 @@ def ingest_reports(
     settings: IngestSettings | None = None,
 ) -> IngestResult:
     """Read peak-area reports, and a sample sheet if there is one, into the tables that the other tools take."""
-    settings = settings or IngestSettings()
     reports = [reports] if isinstance(reports, pd.DataFrame) else reports
-    if settings.heavy == "tracer" and all(map(holds_rias, reports)):
-        return _from_rias(reports, samples)
-    areas = with_distinct_runs(with_light_sequences(long_table(reports)))
-    further: list[str] = []
-    if samples is not None:
-        areas, further = _with_sheet(areas, samples)
-    areas["shared"] = shared_between_proteins(areas["protein"].where(areas["left_out"] == ""), areas["peptide"])
-    if settings.shared_peptides == "drop":
-        areas["left_out"] = areas["left_out"].cat.add_categories(_SHARED).mask(areas["shared"], _SHARED)
-    if settings.truncated_peaks == "use":
-        areas["truncated"] = False
-    kept = without_repeats(areas[areas["left_out"] == ""])
-    order = [*PRECURSOR, "fragment", "label", "run", "subject", "fluid", "fraction", "time_h", "block"]
-    transitions = kept[[*TRANSITION_COLUMNS, *further]].sort_values(order, ignore_index=True)
-    _describe(areas, transitions)
-    has_tracer = settings.heavy == "tracer" and not transitions.empty
-    ria = isotope_abundances(transitions, settings.residues) if has_tracer else None
-    peptides = _peptide_verdicts(areas, transitions, ria, settings)
-    summarise(peptides["status"], peptides["reason"], "peptide", "Check the export, --heavy and --label-residue.")
-    return IngestResult(transitions, ria, peptides)
+    batches: dict[str, list[pd.DataFrame]] = {}
+    with each_note_once():
+        for name, rows in ingested(reports, samples, with_design(settings or IngestSettings(), reports), None):
+            batches.setdefault(name, []).append(as_text(rows))
+    tables = {name: pd.concat(parts, ignore_index=True) for name, parts in batches.items()}
+    if (transitions := tables.get("transitions")) is not None:
+        transitions = transitions.astype(dict.fromkeys(transitions.select_dtypes(str), "category"))
+    return IngestResult(transitions, tables.get("ria"), tables["peptides"])
 
 
-def _from_rias(tables: Sequence[pd.DataFrame], samples: pd.DataFrame | None) -> IngestResult:
-    ria = pd.concat([parse_ria(table if samples is None else with_sample_sheet(table, samples)) for table in tables])
-    peptides = ria.groupby(_PEPTIDE).agg(label_sites=("label_sites", "max"), values=("ria", "count")).reset_index()
-    is_empty = peptides.pop("values") == 0
-    peptides["status"], peptides["reason"] = (
-        np.where(is_empty, FAILED, OK),
-        np.where(is_empty, "no RIA at any time", ""),
-    )
-    summarise(peptides["status"], peptides["reason"], "peptide")
-    return IngestResult(None, parse_ria(ria).drop(columns=PRECURSOR_RATE), peptides)
+def with_design(settings: IngestSettings, reports: Sequence[Table]) -> IngestSettings:
+    """Take the design from the tables, if it is not given and they have been through ingest before."""
+    heads = [] if settings.design else map(head_of, reports)
+    stated = {design for head in heads if DESIGN in head for design in head[DESIGN].unique()}
+    return replace(settings, design=stated.pop()) if len(stated) == 1 and stated <= DESIGNS.keys() else settings
 
 
-def _with_sheet(areas: pd.DataFrame, samples: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
-    """Lay the sheet over the report's own columns. Also return the names of its further columns."""
-    # Skyline leaves the file name out where a peak is missing, so the last in order stands for the run.
-    names = (
-        areas[["run", "replicate", "file"]].drop_duplicates().sort_values("file").drop_duplicates("run", keep="last")
-    )
-    names = names[names["run"] != ""].sort_values("run")
-    aliases = [list(filter(None, row)) for row in names.itertuples(index=False)]
-    own = areas[["run", *SAMPLE_COLUMNS]].drop_duplicates()
-    described = describe_runs(samples, aliases, ", ".join(areas["source"].cat.categories), own)
-    row = pd.Index(names["run"].astype(str)).get_indexer(areas["run"].cat.categories)[areas["run"].cat.codes]
-    further = [name for name in described if name not in SAMPLE_COLUMNS and name not in [*areas, "shared"]]
-    for name in further:
-        areas[name] = pd.Categorical(described[name]).take(row)
-    for name in described.columns.intersection(SAMPLE_COLUMNS):
-        if name == "time_h":
-            areas[name] = areas[name].where(described[name].isna().to_numpy()[row], described[name].to_numpy()[row])
-        else:
-            given = described[name].astype(object).to_numpy()[row]
-            areas[name] = pd.Categorical(np.where(given == "", areas[name].astype(object), given))
-    return areas, further
+def ingested(
+    reports: Sequence[Table], samples: pd.DataFrame | None, settings: IngestSettings, scratch: Path | None
+) -> Output:
+    """Yield the results in batches of whole proteins. The rows wait in `scratch` meanwhile, or else in memory."""
+    are_rias = settings.heavy == "tracer" and all(map(is_ria_input, map(head_of, reports)))
+    for name, rows in (_from_rias if are_rias else _from_areas)(reports, samples, settings, scratch):
+        is_marked = settings.design and name != "peptides"
+        yield name, rows.assign(**{DESIGN: constant(str(settings.design), len(rows))}) if is_marked else rows
 
 
-def _describe(areas: pd.DataFrame, transitions: pd.DataFrame) -> None:
-    counts = [count_of(transitions[name].nunique(), name) for name in ("protein", "peptide", "run")]
+def is_ria_input(head: pd.DataFrame) -> bool:
+    return not is_engine_export(head) and holds_rias(head)
+
+
+def _from_areas(
+    reports: Sequence[Table], samples: pd.DataFrame | None, settings: IngestSettings, scratch: Path | None
+) -> Output:
+    areas, sources = long_table(reports, settings, scratch)
+    forms = described_peptides(areas, settings.shared_peptides == "drop")
+    runs = described_runs(areas, samples, sources)
+    kept, named_runs = forms.values[forms.values["left_out"] == ""], runs.values[runs.values["run"] != ""]
+    labels = sorted(kept["label"].unique())
+    abundances = Abundances(sources, settings, scratch) if settings.heavy == "tracer" and len(kept) else None
+    if abundances:
+        check_tracer(labels, named_runs, settings.labels)
+    further = ["gene"] * bool((kept["gene"] != "").any())
+    further += [name for name in runs.values if name not in ("run", *SAMPLE_COLUMNS)]
+    repeats, tally, with_area = Repeats(sources), Counter[str](), []
+    for rows in _kept_rows(areas, forms, runs, settings):
+        transitions = repeats.resolved(rows)
+        yield "transitions", transitions[[*TRANSITION_COLUMNS, *further]]
+        area = transitions["area"]
+        tally.update(all=len(area), areas=area.count(), zero=(area == 0).sum(), cut=transitions["truncated"].sum())
+        with_area.append(distinct_rows(transitions.loc[area.notna(), PEPTIDE], PEPTIDE))
+        if abundances and len(transitions):
+            abundances.add(transitions)
+    del areas  # which frees its disk space
+    repeats.tell()
+    _describe(tally, kept, named_runs, labels)
+
+    peptides = listed_peptides(forms.values).assign(label_sites=np.nan)
+    failures = {"no area in any run": ~is_among(peptides, with_area)}
+    if abundances:
+        further = ["block"] * bool((named_runs["block"] != "").any()) + further
+        further += ["labelled_sites"] * bool(kept["labelled_sites"].notna().any())
+        for ria in abundances.batches(peptides[peptides["left_out"] == ""], named_runs, further):
+            yield "ria", ria
+        peptides["label_sites"] = label_sites(peptides["peptide"], abundances.residues)
+        failures[f"no RIA, as it has no {abundances.residues} to label"] = peptides["label_sites"] == 0
+        lacks_ria = ~is_among(peptides, abundances.with_ria)
+        peptides["is_bounded"] = lacks_ria & is_among(peptides, abundances.with_bound)
+        failures["no RIA, as no transition was measured in both channels"] = lacks_ria & ~peptides["is_bounded"]
+    peptides = with_verdicts(peptides, failures)
+    summarise(peptides["status"], peptides["reason"], "peptide", "Check the export, --design and --label-residue.")
+    yield "peptides", peptides
+
+
+def _kept_rows(areas: Spool, forms: RowLookup, runs: RowLookup, settings: IngestSettings) -> Iterator[pd.DataFrame]:
+    for batch in areas.batches():
+        rows = batch.assign(**forms.of(batch), **runs.of(batch))
+        if settings.truncated_peaks == "use":
+            rows["truncated"] = False
+        is_kept = rows.pop("left_out") == ""
+        yield rows if is_kept.all() else rows[is_kept]
+
+
+def _describe(tally: Counter[str], forms: pd.DataFrame, runs: pd.DataFrame, labels: list[str]) -> None:
+    counts = [count_of(forms.loc[forms[name] != "", name].nunique(), name) for name in PEPTIDE]
     say(
-        f"Read {count_of(int(transitions['area'].count()), 'area')} ({(transitions['area'] == 0).sum():,} zero, "
-        f"and {transitions['area'].isna().sum():,} missing besides): {', '.join(counts)}, "
-        f"labels {listing(sorted(transitions['label'].unique()))}."
+        f"Read {count_of(tally['areas'], 'area')} ({tally['zero']:,} zero, and {tally['all'] - tally['areas']:,} "
+        f"missing besides): {', '.join(counts)}, {count_of(runs['run'].nunique(), 'run')}, labels {listing(labels)}."
     )
-    for reason, count in areas["left_out"].value_counts().sort_index().items():
-        if reason and count:
-            say(f"Left out {count_of(count, 'row')}: {reason}.")
-    if truncated := int(transitions["truncated"].sum()):
-        say(f"Marked {count_of(truncated, 'truncated peak')}, which nothing will be computed from.")
+    if tally["cut"]:
+        say(f"Marked {count_of(tally['cut'], 'truncated peak')}, which nothing will be computed from.")
 
 
-def _peptide_verdicts(
-    areas: pd.DataFrame, transitions: pd.DataFrame, ria: pd.DataFrame | None, settings: IngestSettings
-) -> pd.DataFrame:
-    peptides = areas[[*_PEPTIDE, "left_out", "shared"]].drop_duplicates().astype({"left_out": str})
-    # A peptide is left out only if all its rows are, and '' sorts first.
-    peptides = peptides.sort_values([*_PEPTIDE, "left_out"]).drop_duplicates(_PEPTIDE, ignore_index=True)
+def _from_rias(
+    tables: Sequence[Table], samples: pd.DataFrame | None, settings: IngestSettings, scratch: Path | None
+) -> Output:
+    if samples is not None:
+        tables = [with_sample_sheet(whole(table), samples) for table in tables]
+    study = RiaStudy(tables, scratch, settings.design)
 
-    def absent_from(table: pd.DataFrame) -> np.ndarray:
-        present = pd.MultiIndex.from_frame(table[_PEPTIDE].drop_duplicates())
-        return np.asarray(~pd.MultiIndex.from_frame(peptides[_PEPTIDE]).isin(present))
+    def points() -> Iterator[pd.DataFrame]:
+        for ria in study.batches(as_categories=True):
+            has_areas = ria[[LIGHT, HEAVY]].notna()
+            # An RIA beside one area was measured in some other way.
+            is_judged = has_areas.all(axis=1) | (has_areas.any(axis=1) & ria["ria"].isna())
+            yield ria.assign(censors=is_judged, partner_sought=True)
 
-    failures = [
-        (peptides["left_out"] != "", peptides["left_out"]),
-        (absent_from(transitions[transitions["area"].notna()]), "no area in any run"),
-    ]
-    peptides["label_sites"] = np.nan
-    if ria is not None:
-        peptides["label_sites"] = label_sites(peptides["peptide"], settings.residues)
-        failures += [
-            (peptides["label_sites"] == 0, f"no RIA, as it has no {settings.residues} to label"),
-            (absent_from(ria.dropna(subset="ria")), "no RIA, as no transition was measured in both channels"),
-        ]
-    failure = np.select([applies for applies, _ in failures], [reason for _, reason in failures], "")
-    peptides["status"] = np.select([failure != "", peptides["shared"]], [FAILED, WARNING], OK)
-    peptides["reason"] = np.select([failure != "", peptides["shared"]], [failure, _SHARED], "")
-    return peptides[[*_PEPTIDE, "label_sites", "status", "reason"]].astype(dict.fromkeys(_PEPTIDE, str))
+    detection = None
+    if settings.censors_zeros and not study.states_censoring:
+        detection = Detection.of(points, study.distinct(SAMPLE), settings.noise_floor)
+    summaries, tally = [], Counter[str]()
+    for ria in points():
+        ria = detection.censored(ria) if detection else ria
+        tally.update(ria["censored"].value_counts().to_dict())
+        summaries.append(
+            as_text(ria.groupby(PEPTIDE).agg(label_sites=("label_sites", "max"), values=("ria", "count")).reset_index())
+        )
+        yield "ria", ria.drop(columns=["censors", "partner_sought", PRECURSOR_RATE])
+    tell_censored(tally)
+    peptides = pd.concat(summaries, ignore_index=True).assign(left_out="", shared=False)
+    peptides = with_verdicts(peptides, {"no RIA at any time": peptides["values"] == 0})
+    summarise(peptides["status"], peptides["reason"], "peptide")
+    yield "peptides", peptides

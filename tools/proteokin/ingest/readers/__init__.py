@@ -1,0 +1,19 @@
+"""One module for each program whose export is read. Each defines a `Reader` (ingest/areas.py)."""
+
+import pandas as pd
+
+from proteokin.formats.columns import Columns
+from proteokin.ingest.areas import Reader
+from proteokin.ingest.readers import skyline
+
+# The first that recognises a table reads it. Skyline's reader takes any plain table too, so it comes last.
+READERS = (skyline.READER,)
+
+
+def reader_of(columns: Columns) -> Reader:
+    return next(reader for reader in READERS if reader.recognises(columns))
+
+
+def is_engine_export(head: pd.DataFrame) -> bool:
+    """Tell a search engine's export by its first rows. Its ratios must not pass for a plain table of RIAs."""
+    return reader_of(Columns(head)) is not skyline.READER

@@ -1,0 +1,66 @@
+"""What each run is a sample of: the export's own columns, with the sample sheet laid over them."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from proteokin.formats.categoricals import RowLookup, row_groups
+from proteokin.formats.ria import is_free_header
+from proteokin.formats.samples import SAMPLE_COLUMNS, describe_runs, one_spelling
+from proteokin.formats.spool import Spool
+from proteokin.formats.transitions import TRANSITION_COLUMNS
+from proteokin.ingest.repeats import MEASUREMENT
+from proteokin.ingest.reports import RUN_COLUMNS, Source
+from proteokin.runtime.errors import count_of, listing
+from proteokin.runtime.progress import say
+
+
+def described_runs(areas: Spool, samples: pd.DataFrame | None, sources: Sequence[Source]) -> RowLookup:
+    """Look up a row's run, its SAMPLE_COLUMNS and the sheet's further columns by what the export says of it."""
+    written = areas.distinct(RUN_COLUMNS)
+    source = ", ".join(dict.fromkeys(sorted(source.name for source in sources)))
+    runs = _with_distinct_runs(written, areas)
+    for name in ("group", "fluid"):  # a slip may stand in another batch or file than the right spelling
+        runs[name] = one_spelling(runs[name], name, source).astype(str)
+    if samples is not None:
+        runs = with_sheet(runs, samples, source)
+    return RowLookup(written, runs.drop(columns=["file", "replicate"]))
+
+
+def _with_distinct_runs(runs: pd.DataFrame, areas: Spool) -> pd.DataFrame:
+    """Name runs after their files where one replicate holds several injections of a transition."""
+    runs = runs.assign(replicate=runs["run"])
+    files = runs.loc[runs["file"] != "", ["run", "file"]].drop_duplicates()
+    suspects = files.loc[files["run"].duplicated(), "run"]
+    repeated: set[str] = set()
+    for batch in areas.batches([*MEASUREMENT, "file"]) if len(suspects) else []:
+        rows = batch[batch["run"].isin(suspects) & (batch["file"] != "")]
+        injections = rows.iloc[row_groups(rows, [*MEASUREMENT, "file"])[1]]
+        repeated.update(injections.loc[injections.duplicated(MEASUREMENT), "run"].unique())
+    if repeated:
+        say(f"{count_of(len(repeated), 'replicate')} with several injections: each is a run, named after its file.")
+    return runs.assign(run=runs["run"].mask(runs["run"].isin(repeated) & (runs["file"] != ""), runs["file"]))
+
+
+def with_sheet(runs: pd.DataFrame, samples: pd.DataFrame, source: str) -> pd.DataFrame:
+    """Lay the sheet over the export's own columns, and add its further columns."""
+    # Skyline leaves the file name out where a peak is missing, so the last in order stands for the run.
+    names = runs[["run", "replicate", "file"]].drop_duplicates().sort_values("file").drop_duplicates("run", keep="last")
+    names = names[names["run"] != ""].sort_values("run")
+    aliases = [list(filter(None, row)) for row in names.itertuples(index=False)]
+    described = describe_runs(samples, aliases, source, runs[["run", *SAMPLE_COLUMNS]].drop_duplicates())
+    described = described.iloc[pd.Index(names["run"]).get_indexer(runs["run"])].set_axis(runs.index)
+    runs, taken = runs.copy(), []
+    for name, given in described.items():
+        if name == "time_h":
+            runs[name] = given.fillna(runs[name])
+        elif name in SAMPLE_COLUMNS:
+            runs[name] = np.where(given == "", runs[name], given.astype(str))
+        elif name not in [*runs, *TRANSITION_COLUMNS] and is_free_header(name):
+            runs[name] = given.astype(str)
+        elif name not in runs:
+            taken.append(name)
+    if taken:
+        say(f"The sample sheet's {listing(taken)} was not used, as the tables have a column of that meaning.")
+    return runs
