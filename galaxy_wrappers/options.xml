@@ -24,6 +24,11 @@
                 <option selected="true" value="mark">mark</option>
                 <option value="use">use</option>
             </param>
+            <param argument="--q-value" type="float" label="Q value" help="Leave out identifications with a q-value above this, where the export has one." value="0.01" min="0" max="1" />
+            <param argument="--noise-floor" type="float" label="Noise floor" help="An area under this is too weak to see. [default: found from a heap of near-zero areas]" optional="true" min="0" />
+            <param argument="--channels" type="text" label="Channels" help="The two labels that the RIA is of, where there are more: medium,heavy gives heavy / (medium + heavy)." value="light,heavy">
+                <expand macro="as_typed" />
+            </param>
             <param argument="--seed" type="integer" label="Seed" help="Seed of all random numbers." value="1" min="0" />
         </section>
     </xml>
@@ -40,6 +45,13 @@
 #end if
 --shared-peptides '$more.shared_peptides'
 --truncated-peaks '$more.truncated_peaks'
+--q-value '$more.q_value'
+#if str($more.noise_floor)
+--noise-floor '$more.noise_floor'
+#end if
+#if $more.channels
+--channels $shlex.quote(str($more.channels))
+#end if
 --seed '$more.seed'
 </token>
     <token name="@INGEST_LINKS@">
