@@ -31,6 +31,13 @@ _DOUBLING_HEADERS: dict[str, str | None] = {
     "doublingtime": None,
 }
 _WITH_UNIT = re.compile(r"(.*?)\s*([a-z]*)")
+# '12h', '0p5h', '30 min' and 'day8', set off from the rest of a name. Seconds and 'w' stand for too much else.
+_NAMED_UNITS = "|".join(unit for unit in sorted(_SECONDS_IN, reverse=True) if _SECONDS_IN[unit] > 1 and unit != "w")
+TIME_IN_NAME = re.compile(
+    rf"(?<![^\W_])(?:t?(?P<number>\d+(?:[.,p]\d+)?) ?(?P<after>{_NAMED_UNITS})"
+    r"|(?P<before>day|week|hour) ?(?P<count>\d+))(?![^\W_])",
+    re.IGNORECASE,
+)
 
 
 def find_time(columns: Columns) -> str | None:
@@ -69,6 +76,15 @@ def hours(columns: Columns, header: str) -> NDArray[np.float64]:
             f"Name it {stem}_min or {stem}_d if that is wrong."
         )
     return values
+
+
+def hours_in_name(name: str) -> float | None:
+    """Return the time in a name such as 'KO_12h', if there is just one."""
+    matches = list(TIME_IN_NAME.finditer(name.lower()))
+    if len(matches) != 1:
+        return None
+    number, unit = matches[0]["number"] or matches[0]["count"], matches[0]["after"] or matches[0]["before"]
+    return float(re.sub("[,p]", ".", number)) * _SECONDS_IN[unit] / 3600
 
 
 def _is_in_seconds(header: str) -> bool:
