@@ -21,7 +21,7 @@ SAMPLE_COLUMNS = ["subject", "fluid", "group", "time_h", "fraction", "block"]
 GUESSED = "guessed"  # the column in which `proteokin samples` lists what it guessed
 
 _RUN_HEADERS = (*SYNONYMS["run"], "data file", "assay name", "raw file", "file", "replicate", "sample name", "sample")
-_FILE_ENDING = re.compile(r"(\.(raw|wiff2?|d|mzml|mzxml|mz5|lcd|gz|zip))+$", re.IGNORECASE)
+_FILE_ENDING = re.compile(r"(\.(raw|wiff2?|d|mzml|mzxml|mz5|lcd|htrms|dia|gz|zip))+$", re.IGNORECASE)
 _REPLICATE_HEADERS = ("biological replicate", "replicate", "replicate number", "bio rep", "rep")
 _NUMBERING = re.compile(r"(b?r|rep|replicate)?[ _-]?\d+|[a-z]", re.IGNORECASE)
 # These are words, whose case is a slip. Subjects and runs are identifiers, and stay as typed.
@@ -282,13 +282,20 @@ def _match(columns: Columns, aliases: Sequence[Sequence[str]], source: str) -> t
 
 
 def _rows_of(listed: list[str], aliases: Sequence[Sequence[str]]) -> list[list[int]]:
+    """Find each run by its exact name, or else without folder and ending, or else as R writes it in a header."""
     exact: dict[str, list[int]] = {}
     by_stem: dict[str, list[int]] = {}
+    after_r: dict[str, list[int]] = {}
     for row, name in enumerate(listed):
         if name:
             exact.setdefault(name, []).append(row)
             by_stem.setdefault(run_stem(name), []).append(row)
-    candidates = (
-        [*(exact.get(name) for name in names), *(by_stem.get(run_stem(name)) for name in names)] for names in aliases
-    )
-    return [next(filter(None, rows), []) for rows in candidates]
+            dotted = re.sub(r"\W", ".", run_stem(name))
+            for form in {dotted, "X" * dotted[:1].isdigit() + dotted}:
+                after_r.setdefault(form, []).append(row)
+
+    def rows_of(names: Sequence[str]) -> list[int]:
+        stems = [run_stem(name) for name in names]
+        return next(filter(None, [*map(exact.get, names), *map(by_stem.get, stems), *map(after_r.get, stems)]), [])
+
+    return list(map(rows_of, aliases))

@@ -1,0 +1,82 @@
+"""FragPipe's tables from IonQuant: of ions, peptides or proteins, labelled or label-free."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from proteokin.formats.columns import Columns, simplified
+from proteokin.formats.transitions import LIGHT
+from proteokin.ingest.areas import Areas, Reader
+from proteokin.ingest.readers import engines
+from proteokin.ingest.readers.engines import marked, matching_headers
+from proteokin.ingest.settings import IngestSettings
+from proteokin.runtime.progress import say
+
+_QUANTITY = re.compile(
+    r"(?:(?P<run>.+?)[ .])??(?:(?P<channel>light|medium|heavy)[ .])?"
+    r"(?P<kind>(?:maxlfq[ .])?(?:(?:unique|total|razor)[ .])?intensity)",
+    re.IGNORECASE,
+)
+_MATCH_TYPE = re.compile(r".*(light|medium|heavy).match.type", re.IGNORECASE)
+_PEPTIDES = ("modified peptide", "modified sequence", "peptide sequence", "peptide", "sequence")
+_REQUANTIFIED = re.compile("requantif")
+_FILLED = re.compile(r"^(?!NA$).")
+
+
+def recognises(columns: Columns) -> bool:
+    if not columns.alike("protein") or any(map(columns.alike, ("run", "replicate name", "file name", "ria"))):
+        return False
+    return any(map(columns.alike, ("entry name", "label count", "mapped proteins", "light modified peptide"))) or (
+        bool(columns.alike("protein id")) and any(map(_QUANTITY.fullmatch, columns.headers))
+    )
+
+
+def read(columns: Columns, settings: IngestSettings) -> Iterator[Areas]:
+    offered = _offered(columns)
+    own = offered[engines.chosen_quantity(columns, "FragPipe", list(offered), settings)]
+    if any(marked(columns, match[0], _REQUANTIFIED).any() for match in matching_headers(columns, _MATCH_TYPE)):
+        say(f"{columns.source}: channels marked 'requantify' were kept. They were traced from their partners.")
+    protein, peptide = columns.require("protein id", "protein"), columns.find(*_PEPTIDES)
+    rows = Areas(
+        area=np.empty(0),
+        run="",
+        protein=columns.name_categories(protein),
+        peptide=columns.name_categories(peptide) if peptide else "",
+        charge=columns.charge_categories(columns.find("charge")),
+        gene=columns.categories(columns.find("gene", "gene name"), str),
+        # 'Mapped Proteins' also lists a gene's isoforms, which other programs join in one group.
+        shared=marked(columns, columns.find("mapped genes"), _FILLED),
+        left_out=engines.unwanted(columns, columns.find("protein")),
+    )
+    for match in own:
+        run, label = match["run"] or engines.only_run(columns), engines.channel_label(match["channel"] or LIGHT)
+        yield replace(rows, area=engines.quantities(columns, match[0]), run=run, label=label)
+
+
+def _offered(columns: Columns) -> dict[str, list[re.Match[str]]]:
+    if columns.find("spectrum"):
+        raise columns.lacks("quantities of whole peptides", "Of FragPipe's tables, give one named combined_*.tsv.")
+    matches = matching_headers(columns, _QUANTITY)
+    channels = [match for match in matches if match["channel"]]
+    is_labelled = len({match["channel"].lower() for match in channels}) > 1
+    has_ratios = any(re.search(r"(?i)log2.ratios?.[HM][LM]", header) for header in columns.headers)
+    if has_ratios and not is_labelled:
+        raise columns.lacks(
+            "the columns 'Light Intensity' and 'Heavy Intensity'",
+            "FragPipe centres its log2 ratios on 0, which erases the label's rise. "
+            "Give combined_modified_peptide_label_quant.tsv, or each experiment's ion_label_quant.tsv.",
+        )
+    # MaxLFQ scales each channel by itself.
+    kinds = ("Intensity",) if is_labelled else ("Intensity", "MaxLFQ Intensity", "Razor Intensity")
+    offered = {
+        kind: [one for one in (channels if is_labelled else matches) if simplified(one["kind"]) == simplified(kind)]
+        for kind in kinds
+    }
+    if not any(offered.values()):
+        raise columns.lacks("intensities", "Run FragPipe with IonQuant, and give a table named combined_*.tsv.")
+    return {kind: own for kind, own in offered.items() if own}
+
+
+READER = Reader(program="FragPipe", recognises=recognises, read=read, repeats="sum")

@@ -1,0 +1,156 @@
+"""MaxQuant's evidence.txt, peptides.txt, modificationSpecificPeptides.txt and proteinGroups.txt."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from proteokin.formats.categoricals import combined
+from proteokin.formats.columns import Columns
+from proteokin.formats.transitions import LIGHT
+from proteokin.ingest.areas import RATIO, Areas, Reader
+from proteokin.ingest.readers import engines
+from proteokin.ingest.readers.engines import CONTAMINANT, DECOY, Mask, marked, matching_headers
+from proteokin.ingest.settings import IngestSettings
+from proteokin.runtime.progress import say
+
+_PROTEINS = ("leading razor protein", "majority protein ids", "protein ids", "leading proteins", "proteins")
+_RAW_RATIO = "Ratio H/L"
+_CHANNEL = re.compile(r"intensity(?P<gap>[ ._])(?P<channel>[LMH])(?:(?P=gap)(?P<run>.+))?", re.IGNORECASE)
+_UNLABELLED = {
+    name: re.compile(rf"{name.replace(' ', '[ ._]')}(?:[ ._](?P<run>.+))?", re.IGNORECASE)
+    for name in ("Intensity", "LFQ intensity")
+}
+# The words that follow 'Ratio H/L' in its other columns are no experiments.
+_RATIO = re.compile(
+    r"ratio[ ._](?P<channels>[HM][/._][LM])"
+    r"(?![ ._](?:normali[sz]ed|variability|count|iso.count|type|shift|significance)(?![^\W_]))(?:[ ._](?P<run>.+))?",
+    re.IGNORECASE,
+)
+_PLUS = re.compile(r"(?i)^(\+|true)$")
+_NO = re.compile(r"(?i)^(no|false)$")
+_SEVERAL = re.compile(";")
+_REQUANTIFIED = re.compile("^ISO-")
+
+
+class _Quantity(NamedTuple):
+    header: str
+    experiment: str | None
+    label: str
+
+
+def recognises(columns: Columns) -> bool:
+    if columns.alike("protein") or columns.alike("protein name") or not any(map(columns.alike, _PROTEINS)):
+        return False
+    return any(re.match(r"(?i)(lfq.|reporter.)?intensity|ratio.[HM].[LM]|raw.file", one) for one in columns.headers)
+
+
+def read(columns: Columns, settings: IngestSettings) -> Iterator[Areas]:
+    offered = _offered(columns)
+    own = offered[engines.chosen_quantity(columns, "MaxQuant", list(offered), settings)]
+    if own[0].label == RATIO and any("M" in one["channels"].upper() for one in matching_headers(columns, _RATIO)):
+        say(f"{columns.source} has a medium channel too, which the ratios H/L leave out. Its intensities would not.")
+    rows = _rows(columns, settings)
+    if raw_file := columns.find("raw file"):
+        rows = replace(
+            rows,
+            run=columns.name_categories(raw_file),
+            file=columns.categories(columns.find("experiment")),
+            annotations={"fraction": columns.categories(columns.find("fraction"))},
+        )
+        if marked(columns, columns.find("type"), _REQUANTIFIED).any() and own[0].label != "":
+            say(f"{columns.source}: ISO-MSMS rows were kept. Re-quantify traced their weaker channel, noise included.")
+    for header, experiment, label in own:
+        run = rows.run if raw_file else experiment or engines.only_run(columns)
+        yield replace(rows, area=engines.quantities(columns, header), run=run, label=label or LIGHT)
+
+
+def _offered(columns: Columns) -> dict[str, list[_Quantity]]:
+    """Return the kinds of quantity that the table has, the preferred one first. Normalised ratios are none."""
+    if any(re.match(r"(?i)reporter.intensity", header) for header in columns.headers):
+        raise engines.isobaric(columns)
+    channels = [
+        _Quantity(match[0], match["run"], engines.channel_label(match["channel"]))
+        for match in matching_headers(columns, _CHANNEL)
+        if not _is_experiment(columns, match[0][match.start("channel") :])
+    ]
+    ratios = [
+        _Quantity(match[0], match["run"], RATIO)
+        for match in matching_headers(columns, _RATIO)
+        if match["channels"].upper()[::2] == "HL"
+    ]
+    kinds = {"Intensity": channels if len({one.label for one in channels}) > 1 else [], _RAW_RATIO: ratios}
+    if any(kinds.values()):
+        return _without_totals(kinds)
+    if any(re.match(r"(?i)ratio.[HM].[LM]|lfq.intensity.[LH][ .]", header) for header in columns.headers):
+        raise columns.lacks(
+            "'Intensity L' and 'Intensity H', or 'Ratio H/L'",
+            "Normalised ratios and LFQ intensities will not do, as normalising erases the label's rise. "
+            "Give the table as MaxQuant wrote it.",
+        )
+    for name, pattern in _UNLABELLED.items():
+        kinds[name] = [_Quantity(match[0], match["run"], "") for match in matching_headers(columns, pattern)]
+    if not any(kinds.values()):
+        raise columns.lacks("intensities", "Of MaxQuant's tables, give evidence.txt, peptides.txt or proteinGroups.txt.")
+    return _without_totals(kinds)
+
+
+def _without_totals(kinds: dict[str, list[_Quantity]]) -> dict[str, list[_Quantity]]:
+    """Where experiments are named, the columns without one are totals over them all."""
+    if any(one.experiment for own in kinds.values() for one in own):
+        kinds = {name: [one for one in own if one.experiment] for name, own in kinds.items()}
+    return {name: own for name, own in kinds.items() if own}
+
+
+def _is_experiment(columns: Columns, name: str) -> bool:
+    """Label-free experiments may be named 'L 1' and 'H 1'. They then have columns of counts under those names."""
+    return any(f"{count} {name}" in columns.headers for count in ("Experiment", "Peptides", "Identification type"))
+
+
+def _rows(columns: Columns, settings: IngestSettings) -> Areas:
+    """Return what all of a row's quantities share."""
+    protein = columns.require(*_PROTEINS)
+    left_out = engines.unwanted(columns, protein)
+    left_out[DECOY] |= _flagged(columns, "reverse", "decoy")
+    left_out[CONTAMINANT] |= _flagged(columns, "potential contaminant", "contaminant")
+    left_out["only identified by a modified site"] = _flagged(columns, "only identified by site")
+    left_out |= engines.doubtful(columns, columns.find("q-value"), settings.q_value)
+    left_out[engines.NO_PROTEIN] = columns.categories(protein) == ""
+    peptides = _peptides(columns)
+    return Areas(
+        area=np.empty(0),
+        run="",
+        protein=columns.categories(protein),
+        peptide=peptides,
+        charge=columns.charge_categories(columns.find("charge")),
+        gene=columns.categories(columns.find("gene names"), str),
+        shared=marked(columns, columns.find("unique (groups)"), _NO)
+        | marked(columns, columns.find("protein group ids"), _SEVERAL),
+        left_out=left_out,
+    )
+
+
+def _flagged(columns: Columns, *names: str) -> Mask:
+    return marked(columns, columns.find(*names), _PLUS)
+
+
+def _peptides(columns: Columns) -> pd.Categorical | str:
+    if modified := columns.find("modified sequence"):
+        columns.name_categories(modified)
+        return columns.categories(modified, engines.without_underscores)
+    if sequence := columns.find("sequence"):
+        return combined([columns.name_categories(sequence), columns.categories(columns.find("modifications"))], _form)
+    if not (columns.find("majority protein ids") or columns.find("protein ids")):
+        raise columns.lacks("a column 'Sequence'", "Give evidence.txt, peptides.txt or proteinGroups.txt, whole.")
+    return ""
+
+
+def _form(sequence: str, modifications: str) -> str:
+    """modificationSpecificPeptides.txt does not say where a modification is, which ProForma writes '[name]?'."""
+    return sequence if modifications in ("", "Unmodified") else f"[{modifications}]?{sequence}"
+
+
+READER = Reader(program="MaxQuant", recognises=recognises, read=read, repeats="sum")

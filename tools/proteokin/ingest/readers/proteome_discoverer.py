@@ -1,0 +1,164 @@
+"""Proteome Discoverer's peptide groups, proteins and PSMs, with plain or R-friendly headers."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from proteokin.formats.categoricals import combined, for_each
+from proteokin.formats.columns import Columns, simplified
+from proteokin.formats.samples import run_stem
+from proteokin.formats.transitions import LIGHT
+from proteokin.ingest.areas import Areas, Reader
+from proteokin.ingest.readers import engines
+from proteokin.ingest.readers.engines import CONTAMINANT, Mask, marked, matching_headers
+from proteokin.ingest.settings import IngestSettings
+from proteokin.runtime.progress import say
+
+_PROGRAM = "Proteome Discoverer"
+# 'Abundance: F26: Light, Sample, 4h' has the file's ID, the channel, the sample's type and its study factors.
+_ABUNDANCE = re.compile(
+    r"abundances?[\W_]+(?P<file>F\d+)(?:[\W_]+(?P<channel>.+?))??"
+    r"(?:[\W_]+(?:sample|control|standard|blank)(?:[\W_]+(?P<factors>.+))?)?",
+    re.IGNORECASE,
+)
+_REPORTER = re.compile(r"1[1-3]\d[NC]?D?")
+_Q_VALUES = ("qvality q value", "q value", "percolator q value", "exp q value combined", "exp q value")
+_SHARED = ("notunique", "shared")
+_USABLE = ("", "na", "unique", "hasmissingvalues", *_SHARED)
+_OF_GROUP = re.compile(r"\d+x(?P<name>.+?)(?: \[(?P<sites>[^]]*)\])?(?:; |$)")  # 2xOxidation [M1; M7]
+_OF_PSM = re.compile(r"(?P<sites>[A-Z]\d+|[NC]-Term)(?:\(Prot\))?\((?P<name>.+?)\)(?:; |$)")  # M1(Oxidation)
+_ISOTOPES = re.compile(r":(?:2H|13C|15N)\(.*")
+_UNPLACED = -1
+
+
+def recognises(columns: Columns) -> bool:
+    has_abundances = any(re.match(r"(?i)abundances?[\W_]", header) for header in columns.headers)
+    is_of_proteins = columns.alike("accession") and has_abundances and not columns.alike("ria")
+    return bool(columns.alike("master protein accessions") or is_of_proteins)
+
+
+def read(columns: Columns, settings: IngestSettings) -> Iterator[Areas]:
+    rows = _rows(columns, settings)
+    if columns.find("precursor abundance"):
+        yield _of_psms(columns, rows, settings)
+        return
+    matches = matching_headers(columns, _ABUNDANCE)
+    if any(_REPORTER.fullmatch(match["channel"] or "") for match in matches):
+        raise engines.isobaric(columns)
+    if not matches:
+        raise columns.lacks(
+            "abundances such as 'Abundance: F1: Light, Sample'",
+            "Ratios and grouped, normalised or scaled abundances will not do. "
+            "Show 'Abundances' in the field chooser, and export the peptide groups again.",
+        )
+    engines.chosen_quantity(columns, _PROGRAM, ["Abundance"], settings)
+    say(f"{columns.source}: the runs are named by file ID, such as {matches[0]['file']!r}, as in the Input Files table.")
+    factors = {match["file"]: match["factors"] for match in reversed(matches)}
+    for match in matches:
+        run = match["file"]
+        yield replace(
+            rows,
+            area=engines.quantities(columns, match[0]),
+            run=run,
+            file=f"{run} {factors[run]}" if factors[run] else "",
+            label=engines.channel_label(match["channel"] or LIGHT),
+        )
+
+
+def _of_psms(columns: Columns, rows: Areas, settings: IngestSettings) -> Areas:
+    quantity = engines.chosen_quantity(columns, _PROGRAM, ["Precursor Abundance"], settings)
+    run, channel = columns.require("spectrum file", "file id"), columns.find("quan channel")
+    columns.name_categories(run)
+    if channel:
+        say(f"{columns.source} holds PSMs, so a pair needs a spectrum of each channel. The peptide groups have more.")
+    elif marked(columns, columns.find("modifications"), re.compile("Label:")).any():
+        raise columns.lacks("a column 'Quan Channel'", "Export the PSMs with it, or better the peptide groups.")
+    return replace(
+        rows,
+        area=engines.quantities(columns, columns.require(quantity)),
+        run=columns.categories(run, run_stem),
+        file=columns.categories(columns.find("file id")),
+        charge=columns.charge_categories(columns.find("charge")),
+        label=columns.categories(channel, _psm_label),
+        # A precursor may elute twice, and only the channels of one peak are a pair.
+        fragment=columns.categories(channel and columns.find("precursor quan result id"), _peak),
+        partner_sought=False,
+    )
+
+
+def _rows(columns: Columns, settings: IngestSettings) -> Areas:
+    """Return what all of a row's abundances share."""
+    protein = columns.require("master protein accessions", "accession")
+    left_out = engines.unwanted(columns, protein)
+    left_out[CONTAMINANT] |= columns.flags(columns.find("contaminant"))
+    left_out[engines.NO_PROTEIN] = columns.categories(protein, _accessions) == ""
+    left_out |= _doubtful(columns, settings)
+    info = columns.categories(columns.find("quan info"), str)
+    for word in info.categories:
+        if simplified(word) not in _USABLE:
+            left_out[f"its Quan Info is {word}"] = info == word
+    groups = columns.numbers(columns.find("number of protein groups", "# protein groups", "x protein groups"))
+    is_of_peptides = columns.find("master protein accessions") is not None
+    return Areas(
+        area=np.empty(0),
+        run="",
+        protein=columns.categories(protein, _accessions),
+        peptide=_peptides(columns) if is_of_peptides else "",
+        gene=columns.categories(columns.find("gene symbol"), engines.protein_group),
+        shared=(for_each(info, lambda word: simplified(word) in _SHARED, bool) | (groups > 1)) & is_of_peptides,
+        left_out=left_out,
+    )
+
+
+def _doubtful(columns: Columns, settings: IngestSettings) -> dict[str, Mask]:
+    doubts = engines.doubtful(columns, columns.find(*_Q_VALUES), settings.q_value) or {
+        "its confidence is not high": marked(columns, columns.find("confidence"), re.compile("(?i)medium|low"))
+    }
+    return doubts | {
+        "a rejected PSM": marked(columns, columns.find("psm ambiguity"), re.compile("(?i)rejected|unconsidered")),
+        "not a master protein": marked(columns, columns.find("master"), re.compile("(?i)candidate|rejected|none")),
+    }
+
+
+def _accessions(cell: str) -> str:
+    return "" if cell == "NA" else engines.protein_group(cell)
+
+
+def _psm_label(channel: str) -> str:
+    return engines.channel_label("" if channel == "NA" else channel)
+
+
+def _peak(result: str) -> str:
+    return f"peak {result}" if result not in ("", "NA") else "total"
+
+
+def _peptides(columns: Columns) -> pd.Categorical:
+    sequences = columns.name_categories(columns.require("sequence", "annotated sequence"))
+    return combined([sequences, columns.categories(columns.find("modifications"), str)], _modified_sequence)
+
+
+def _modified_sequence(sequence: str, modifications: str) -> str:
+    """Write the peptide in ProForma, without its isotope labels: the light and heavy forms are one peptide."""
+    residues = re.sub(r"^\[[^]]*\]\.|\.\[[^]]*\]$", "", sequence).upper()  # of '[K].mLVDDk.[L]'
+    at: dict[int, str] = defaultdict(str)
+    for match in list(_OF_GROUP.finditer(modifications)) or _OF_PSM.finditer(modifications):
+        if not match["name"].startswith("Label:"):
+            name = _ISOTOPES.sub("", match["name"])  # 'Dimethyl:2H(4)' pairs with 'Dimethyl'
+            for site in (match["sites"] or "").split("; "):
+                at[_position(site, len(residues))] += f"[{name}]"
+    middle = "".join(residue + at[position] for position, residue in enumerate(residues, start=1))
+    unplaced, start, end = at[_UNPLACED], at[0], at[len(residues) + 1]
+    return f"{unplaced and unplaced + '?'}{start and start + '-'}{middle}{end and '-' + end}"
+
+
+def _position(site: str, length: int) -> int:
+    if placed := re.match(r"[A-Z](\d+)", site):
+        return int(placed[1])
+    return {"N-Term": 0, "C-Term": length + 1}.get(site, _UNPLACED)
+
+
+READER = Reader(program=_PROGRAM, recognises=recognises, read=read, repeats="sum")

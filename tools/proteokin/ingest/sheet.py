@@ -1,0 +1,66 @@
+"""`samples` as a function: a sample sheet to fill in."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+
+from proteokin.formats.reading import TableFile
+from proteokin.formats.samples import GUESSED, SAMPLE_COLUMNS, run_stem
+from proteokin.ingest.reports import runs_of
+from proteokin.ingest.run_names import guess_samples
+from proteokin.ingest.settings import IngestSettings
+from proteokin.runtime.errors import count_of
+from proteokin.runtime.progress import say
+
+_ALWAYS = ["run", "group", "replicate", "subject", "time_h"]
+_IF_KNOWN = ["fluid", "fraction", "block"]
+
+
+@dataclass(frozen=True)
+class SampleSheet:
+    samples: pd.DataFrame
+
+
+def draft_sample_sheet(exports: pd.DataFrame | TableFile | Sequence[pd.DataFrame | TableFile]) -> SampleSheet:
+    """List the exports' runs, with what the exports state about them and what their names suggest.
+
+    The column `guessed` names the cells of each row that are guesses. Ingest mentions them until it is deleted.
+    """
+    exports = [exports] if isinstance(exports, pd.DataFrame | TableFile) else exports
+    stated = runs_of(exports, IngestSettings()).reindex(columns=["run", "file", *SAMPLE_COLUMNS]).astype(object)
+    runs = stated.mask(stated == "").groupby("run")
+    # A run that holds several samples, or several files, has no one value for the sheet.
+    stated = runs.first().mask(runs.nunique() > 1)
+    stated = stated.loc[sorted(stated.index, key=_in_natural_order)].reset_index()
+    guesses = _best_guesses(stated)
+    known = stated.notna().any()
+    guesses = guesses.drop(columns=[*known.index[known], *["replicate"] * bool(known["subject"])], errors="ignore")
+    sheet = stated.assign(**guesses).reindex(columns=[*_ALWAYS, *_IF_KNOWN])
+    sheet = sheet.drop(columns=[name for name in _IF_KNOWN if sheet[name].isna().all()])
+    is_guess = guesses.notna()
+    sheet[GUESSED] = [", ".join(name for name in sheet if row.get(name)) for _, row in is_guess.iterrows()]
+    _describe(sheet, [name for name in sheet if name in is_guess and is_guess[name].any()])
+    text = sheet.columns.drop("time_h")
+    return SampleSheet(sheet.fillna(dict.fromkeys(text, "")).astype({"time_h": float} | dict.fromkeys(text, str)))
+
+
+def _in_natural_order(name: str) -> list[str | int]:
+    """'4h' stands before '12h'."""
+    return [int(part) if position % 2 else part for position, part in enumerate(re.split(r"(\d{1,18})", name))]
+
+
+def _best_guesses(stated: pd.DataFrame) -> pd.DataFrame:
+    """A run's second name, such as MaxQuant's experiment, may tell more than its first."""
+    names = [stated["run"], *([stated["file"]] if stated["file"].notna().all() else [])]
+    candidates = [guess_samples([run_stem(name) for name in own]) for own in names]
+    return max(candidates, key=lambda guesses: (guesses["time_h"].count(), guesses.count().sum()))
+
+
+def _describe(sheet: pd.DataFrame, guessed: list[str]) -> None:
+    say(f"Listed {count_of(len(sheet), 'run')}.")
+    if guessed:
+        say(f"Guessed from their names: {', '.join(guessed)}. Check these, then delete the column {GUESSED!r}.")
+    if untimed := int(sheet["time_h"].isna().sum()):
+        say(f"{count_of(untimed, 'run')} without a time. For turnover, fill in the hours since labelling began.")
