@@ -86,7 +86,9 @@ def _of_report(columns: Columns, rows: Areas, sequence: str | None, settings: In
     protein_q = columns.find("global pg q value", *(() if is_multiplexed else ("pg q value",)))
     left_out |= engines.doubtful(columns, protein_q, settings.q_value, "protein q-value")
     if is_multiplexed:
-        left_out |= engines.doubtful(columns, columns.find("channel q value"), settings.channel_q_value, "channel q-value")
+        left_out |= engines.doubtful(
+            columns, columns.find("channel q value"), settings.channel_q_value, "channel q-value"
+        )
     run = columns.require("run", "file name")
     columns.name_categories(run)
     return replace(

@@ -109,7 +109,6 @@ def only_run(columns: Columns) -> str:
     return run
 
 
-
 def isobaric(columns: Columns) -> InputError:
     return InputError(
         f"{columns.source} holds reporter-ion (TMT or iTRAQ) quantities, which are not read. If they are of a pulsed "

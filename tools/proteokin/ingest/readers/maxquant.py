@@ -94,7 +94,9 @@ def _offered(columns: Columns) -> dict[str, list[_Quantity]]:
     for name, pattern in _UNLABELLED.items():
         kinds[name] = [_Quantity(match[0], match["run"], "") for match in matching_headers(columns, pattern)]
     if not any(kinds.values()):
-        raise columns.lacks("intensities", "Of MaxQuant's tables, give evidence.txt, peptides.txt or proteinGroups.txt.")
+        raise columns.lacks(
+            "intensities", "Of MaxQuant's tables, give evidence.txt, peptides.txt or proteinGroups.txt."
+        )
     return _without_totals(kinds)
 
 

@@ -56,7 +56,9 @@ def read(columns: Columns, settings: IngestSettings) -> Iterator[Areas]:
             "Show 'Abundances' in the field chooser, and export the peptide groups again.",
         )
     engines.chosen_quantity(columns, _PROGRAM, ["Abundance"], settings)
-    say(f"{columns.source}: the runs are named by file ID, such as {matches[0]['file']!r}, as in the Input Files table.")
+    say(
+        f"{columns.source}: the runs are named by file ID, such as {matches[0]['file']!r}, as in the Input Files table."
+    )
     factors = {match["file"]: match["factors"] for match in reversed(matches)}
     for match in matches:
         run = match["file"]

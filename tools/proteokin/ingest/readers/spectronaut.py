@@ -148,7 +148,10 @@ def _rows(columns: Columns, quantity: str, settings: IngestSettings) -> Areas:
     if level != "F":
         return rows
     left_out["marked as not quantitative"] = columns.flags(columns.find("F.ExcludedFromQuantification"))
-    ions, losses = columns.name_categories(columns.require("F.FrgIon")), columns.categories(columns.find("F.FrgLossType"))
+    ions, losses = (
+        columns.name_categories(columns.require("F.FrgIon")),
+        columns.categories(columns.find("F.FrgLossType")),
+    )
     return replace(rows, fragment=combined([ions, losses, columns.charges(columns.find("F.Charge"))], _fragment))
 
 
@@ -163,7 +166,9 @@ def _annotations(columns: Columns, settings: IngestSettings) -> dict[str, pd.Cat
 def _doubtful(columns: Columns, run: _Run, settings: IngestSettings) -> dict[str, Mask]:
     return {
         **engines.doubtful(columns, run.find("EG.Qvalue"), settings.q_value),
-        **engines.doubtful(columns, run.find("PG.Qvalue") or columns.find("PG.Qvalue"), settings.q_value, "protein q-value"),
+        **engines.doubtful(
+            columns, run.find("PG.Qvalue") or columns.find("PG.Qvalue"), settings.q_value, "protein q-value"
+        ),
         "imputed, not measured": columns.flags(run.find("EG.IsImputed")),
     }
 

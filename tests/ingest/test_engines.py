@@ -1,0 +1,220 @@
+"""Search engines' exports, on made-up rows."""
+
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from proteokin import IngestSettings, InputError, ingest_reports, summarize_transitions
+from tests import exports
+from tests.exports import LAYOUTS, RUNS, SHEET, sheet_for, study, wide
+from tests.places import read_tsv
+
+STUDY = study()
+each_layout = pytest.mark.parametrize("layout", LAYOUTS, ids=lambda layout: layout.__name__)
+
+
+def ingested(table, sheet=SHEET, **options):
+    return ingest_reports(table, sheet, IngestSettings(**{"design": "silac"} | options))
+
+
+def areas(table, **options):
+    """Return the areas of the first protein in the first run, by label."""
+    rows = ingested(table, **options).transitions.dropna(subset="area")
+    return rows[(rows["protein"] == "P1") & (rows["time_h"] == 4)].set_index("label")["area"].to_dict()
+
+
+def reasons(table, sheet=SHEET, **options):
+    peptides = ingested(table, sheet, **options).peptides
+    return dict(zip(peptides["protein"], peptides["reason"], strict=True))
+
+
+def assert_true_rias(ria, rows=STUDY):
+    truth = rows.assign(time_h=rows["run"].map(RUNS)).sort_values(["protein", "time_h"])
+    ria = ria.sort_values(["protein", "time_h"])
+    np.testing.assert_allclose(ria["ria"], truth["heavy"] / (truth["light"] + truth["heavy"]), rtol=1e-6)
+    assert list(ria["peptide"]) in (list(truth["peptide"]), [""] * len(truth))
+
+
+@each_layout
+@settings(max_examples=3)
+@given(st.lists(st.floats(1e3, 1e9), min_size=12, max_size=12, unique=True))
+def test_every_layout_gives_the_true_rias(layout, values):
+    assert_true_rias(ingested(layout(study(values)), sheet_for(layout)).ria, study(values))
+
+
+@each_layout
+def test_a_table_that_has_been_through_r_reads_the_same(layout):
+    table = layout(STUDY).rename(columns=lambda name: "X" * (not name[0].isalpha()) + re.sub(r"\W", ".", name))
+    assert_true_rias(ingested(table, sheet_for(layout)).ria)
+
+
+@each_layout
+def test_decoys_and_contaminants_are_dropped_and_counted(layout, caplog):
+    rows = STUDY.replace({"P2": "REV__P2", "P3": "P9;cRAP-P3"})
+    assert reasons(layout(rows), sheet_for(layout)) == {"P1": "", "REV__P2": "decoy", "P9;cRAP-P3": "contaminant"}
+    assert re.search(r"\d.*: decoy", caplog.text)
+
+
+@pytest.mark.parametrize("layout", [one for one in LAYOUTS if one is not exports.maxquant_ratios])
+@pytest.mark.parametrize("missing", [0, np.nan])
+def test_a_missing_channel_is_too_weak_and_no_fraction_of_0(layout, missing):
+    rows = STUDY.copy()
+    rows.loc[0, "heavy"] = missing
+    ria = ingested(layout(rows), sheet_for(layout)).ria
+    (row,) = ria[ria["censored"] != ""].itertuples()
+    assert (row.protein, row.time_h, row.censored, row.light) == ("P1", 4, "heavy", rows.loc[0, "light"])
+    assert np.isnan(row.ria)
+
+
+def test_a_parquet_report_is_told_by_content(proteokin, tmp_path):
+    exports.diann_report(STUDY).assign(Decoy=0).to_parquet(tmp_path / "dataset.dat")
+    SHEET.to_csv(tmp_path / "sheet.csv", index=False)
+    arguments = ["--samples", tmp_path / "sheet.csv", "--design", "silac", "--out", tmp_path / "out"]
+    proteokin("ingest", tmp_path / "dataset.dat", *arguments)
+    assert_true_rias(read_tsv(tmp_path / "out/ria.tsv"))
+
+
+@pytest.mark.parametrize(
+    ("layout", "header", "cell", "reason"),
+    [
+        (exports.maxquant_peptides, "Reverse", "+", "decoy"),
+        (exports.maxquant_peptides, "Decoy", "+", "decoy"),
+        (exports.maxquant_peptides, "Contaminant", "+", "contaminant"),
+        (exports.maxquant_peptides, "Unique (Groups)", "no", "shared between proteins"),
+        (exports.maxquant_ratios, "Only identified by site", "+", "only identified by a modified site"),
+        (exports.maxquant_ratios, "Q-value", "0.02", "q-value above 0.01"),
+        (exports.diann_report, "Decoy", "1", "decoy"),
+        (exports.diann_report, "Q.Value", "0.02", "q-value above 0.01"),
+        (exports.diann_report, "Global.PG.Q.Value", "0.02", "protein q-value above 0.01"),
+        (exports.diann_report, "Channel.Q.Value", "0.2", "channel q-value above 0.05"),
+        (exports.spectronaut_long, "EG.IsDecoy", "True", "decoy"),
+        (exports.spectronaut_long, "EG.Qvalue", "0.02", "q-value above 0.01"),
+        (exports.spectronaut_long, "EG.IsImputed", "True", "imputed, not measured"),
+        (exports.spectronaut_pivot, "PG.Qvalue", "0.02", "protein q-value above 0.01"),
+        (exports.fragpipe, "Mapped Genes", "ACTG1", "shared between proteins"),
+        (exports.proteome_discoverer, "Contaminant", "TRUE", "contaminant"),
+        (exports.proteome_discoverer, "Qvality q-value", "0.02", "q-value above 0.01"),
+        (exports.proteome_discoverer, "Confidence", "Medium", "its confidence is not high"),
+        (exports.proteome_discoverer, "Quan Info", "Not Unique", "shared between proteins"),
+        (exports.proteome_discoverer, "Quan Info", "Single Peak", "its Quan Info is Single Peak"),
+    ],
+)
+def test_the_programs_own_verdicts_are_applied(layout, header, cell, reason):
+    table = layout(STUDY)
+    table[header] = np.where((table == "P2").any(axis=1), cell, "")
+    assert reasons(table, sheet_for(layout)) == {"P1": "", "P2": reason, "P3": ""}
+
+
+@pytest.mark.parametrize(
+    ("layout", "dropped", "message"),
+    [
+        (exports.maxquant_ratios, r"H/L WT", "Normalised ratios"),
+        (exports.diann_report, r"Precursor.Quantity", "--channel-run-norm"),
+        (exports.spectronaut_long, r"FG.Quantity", "a quantity for each channel"),
+        (exports.fragpipe, r"(Light|Heavy) (MaxLFQ )?Intensity", "centres its log2 ratios"),
+        (exports.proteome_discoverer, r"^Abundance:", "normalised or scaled"),
+    ],
+)
+def test_normalised_quantities_are_never_a_last_resort(layout, dropped, message):
+    table = layout(STUDY)
+    with pytest.raises(InputError, match=message):
+        ingested(table.drop(columns=table.filter(regex=dropped).columns), sheet_for(layout))
+
+
+def test_another_quantity_can_be_chosen():
+    table = exports.diann_report(STUDY)
+    table["Ms1.Area"] = 2 * table["Precursor.Quantity"]
+    assert areas(table, quantity="ms1.area") == {label: 2 * area for label, area in areas(table).items()}
+    with pytest.raises(InputError, match="offers 'Intensity'"):
+        ingested(exports.maxquant_peptides(STUDY), quantity="Ratio H/L normalized")
+
+
+@pytest.mark.parametrize(
+    ("names", "form", "channels"),
+    [
+        ({"Sequence": "peptide", "Proteins": "protein"}, "Intensity # {}", "LMH"),
+        ({"Precursor.Id": "peptide", "Protein.Group": "protein"}, "/data/{}.d-#", "LMH"),
+        ({"EG.PrecursorId": "peptide", "PG.ProteinGroups": "protein"}, "[2] {}.htrms.EG.Channel#Quantity", "123"),
+        ({"Peptide Sequence": "peptide", "Protein": "protein", "Label Count": 1}, "{} # Intensity", None),
+    ],
+)
+def test_a_medium_channel_keeps_its_own_label(names, form, channels):
+    headers = [form.replace("#", channel) for channel in channels or ["Light", "Medium", "Heavy"]]
+    table = wide(STUDY, names, **dict(zip(headers, [1e5, 2e5, 3e5], strict=True)))
+    assert areas(table, heavy="standard") == {"light": 1e5, "medium": 2e5, "heavy": 3e5}
+
+
+@pytest.mark.parametrize(
+    ("names", "form", "unread"),
+    [
+        ({"Sequence": "peptide", "Proteins": "protein"}, "Intensity {}", "LFQ intensity {}"),
+        ({"Majority protein IDs": "protein"}, "LFQ intensity {}", "iBAQ {}"),
+        ({"Protein.Group": "protein"}, "C:\\raw\\{}.mzML", "N.Sequences"),
+        ({"EG.PrecursorId": "peptide", "PG.ProteinGroups": "protein"}, "[1] {}.d.EG.TotalQuantity (Settings)", "x"),
+        ({"PG.ProteinGroups": "protein"}, "[1] {}.raw.PG.Quantity", "[1] {}.raw.PG.IBAQ"),
+        ({"Sequence": "peptide", "Protein": "protein", "Entry Name": "x"}, "{} Intensity", "{} MaxLFQ Intensity"),
+    ],
+)
+def test_label_free_exports_go_on_to_summarize_srm(names, form, unread):
+    table = wide(STUDY, names, **{form: "light", unread: exports.WRONG})
+    abundance = summarize_transitions(ingested(table, heavy="standard").transitions).abundance
+    found = abundance.set_index(["protein", "run"])["log2_abundance"]
+    np.testing.assert_allclose(found[list(zip(STUDY["protein"], STUDY["run"], strict=True))], np.log2(STUDY["light"]))
+
+
+def test_label_free_experiments_named_l_and_h_are_no_channels():
+    table = pd.DataFrame({"Protein IDs": ["P1"], "Peptides L 1": 1, "Peptides H 1": 1})
+    table = table.assign(**{"Intensity L 1": 1e5, "Intensity H 1": 2e5})
+    transitions = ingested(table, None, heavy="standard").transitions
+    assert (list(transitions["run"]), set(transitions["label"])) == (["H 1", "L 1"], {"light"})
+
+
+def test_evidence_adds_up_a_precursors_peaks_and_knows_runs_by_experiment_too():
+    table = exports.maxquant_evidence(STUDY).assign(Experiment=STUDY["run"], **{"Raw file": "QE_" + STUDY["run"]})
+    again = table.iloc[[0, 0]].assign(**{"Intensity L": [5e4, 9e4], "Intensity H": [1e4, 0]})
+    expected = {"light": STUDY["light"][0] + 5e4, "heavy": STUDY["heavy"][0] + 1e4}
+    assert areas(pd.concat([table, table.iloc[:1], again], ignore_index=True)) == expected
+
+
+def test_reporter_ions_are_refused():
+    with pytest.raises(InputError, match="TMT"):
+        ingested(exports.maxquant_peptides(STUDY).assign(**{"Reporter intensity 1": 1e5}))
+
+
+def test_an_ordinary_spike_in_has_the_heavy_form_as_its_reference():
+    found = areas(exports.spectronaut_spike_in(STUDY), heavy="standard")
+    assert found == {"heavy": STUDY["light"][0], "light": STUDY["heavy"][0]}
+
+
+def test_spectronauts_filtered_is_missing_and_a_heavy_form_alone_is_not_light():
+    table = exports.spectronaut_pivot(STUDY).astype(str)
+    table.loc[0, "EG.PrecursorId"] = "_AGDVFTESK[Lys8]_.2"
+    table.loc[0, table.filter(like="Channel2").columns] = "Filtered"
+    assert areas(table) == {"heavy": STUDY["light"][0]}
+    assert "P1" not in set(ingested(table).ria["protein"])
+
+
+def test_a_time_in_spectronauts_condition_is_no_part_of_the_group():
+    table = exports.spectronaut_long(STUDY)
+    assert set(ingested(table.assign(**{"R.Condition": table["R.FileName"].str[:-2]})).ria["group"]) == {"WT"}
+
+
+@pytest.mark.parametrize(
+    ("modifications", "peptide"),
+    [
+        ("1xLabel:13C(6)15N(2) [K7]", "MCDCTSK"),
+        ("2xCarbamidomethyl [C2; C4]; 1xLabel:13C(6) [K7]", "MC[Carbamidomethyl]DC[Carbamidomethyl]TSK"),
+        ("1xAcetyl [N-Term]; 1xPhospho [S6(99.2)]", "[Acetyl]-MCDCTS[Phospho]K"),
+        ("1xPhospho [T/S]", "[Phospho]?MCDCTSK"),
+        ("N-Term(Prot)(Acetyl); M1(Oxidation); K7(Label:13C(6)15N(2))", "[Acetyl]-M[Oxidation]CDCTSK"),
+    ],
+)
+def test_proteome_discoverers_forms_are_named_without_their_label(modifications, peptide):
+    names = {"Master Protein Accessions": ["P1; P2"], "Annotated Sequence": "[K].mCDCTSk.[L]"}
+    table = pd.DataFrame(names | {"Modifications": modifications, "Abundance: F1: Sample": 1e5})
+    (row,) = ingested(table, None, heavy="standard").transitions.itertuples()
+    assert (row.protein, row.peptide, row.run, row.label) == ("P1;P2", peptide, "F1", "light")
