@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from proteokin.formats.reading import TableFile
+from proteokin.formats.reading import Table, TableFile
 from proteokin.formats.samples import GUESSED, SAMPLE_COLUMNS, run_stem
 from proteokin.ingest.reports import runs_of
 from proteokin.ingest.run_names import guess_samples
@@ -23,7 +23,7 @@ class SampleSheet:
     samples: pd.DataFrame
 
 
-def draft_sample_sheet(exports: pd.DataFrame | TableFile | Sequence[pd.DataFrame | TableFile]) -> SampleSheet:
+def draft_sample_sheet(exports: Table | Sequence[Table]) -> SampleSheet:
     """List the exports' runs, with what the exports state about them and what their names suggest.
 
     The column `guessed` names the cells of each row that are guesses. Ingest mentions them until it is deleted.

@@ -43,7 +43,6 @@ def read(columns: Columns, settings: IngestSettings) -> Iterator[Areas]:
     charge = columns.find("precursor charge")
     left_out = engines.unwanted(columns, protein)
     left_out[DECOY] |= columns.flags(columns.find("decoy")) | marked(columns, sequence, _DECOY_CHANNEL)
-    left_out[engines.NO_PROTEIN] = columns.categories(protein) == ""
     rows = Areas(
         area=np.empty(0),
         run="",

@@ -18,7 +18,7 @@ from proteokin.runtime.progress import say
 Mask = NDArray[np.bool_]
 
 MEDIUM = "medium"
-DECOY, CONTAMINANT, NO_PROTEIN = "decoy", "contaminant", "assigned to no protein"
+DECOY, CONTAMINANT = "decoy", "contaminant"
 
 _LABELS = {"l": LIGHT, "m": MEDIUM, "h": HEAVY, LIGHT: LIGHT, MEDIUM: MEDIUM, HEAVY: HEAVY}
 # The tags of MaxQuant, FragPipe and the common FASTA files. Case matters: REV_HV1H2 is a protein of HIV.

@@ -18,7 +18,6 @@ from proteokin.ingest.settings import IngestSettings
 from proteokin.runtime.progress import say
 
 _PROTEINS = ("leading razor protein", "majority protein ids", "protein ids", "leading proteins", "proteins")
-_RAW_RATIO = "Ratio H/L"
 _CHANNEL = re.compile(r"intensity(?P<gap>[ ._])(?P<channel>[LMH])(?:(?P=gap)(?P<run>.+))?", re.IGNORECASE)
 _UNLABELLED = {
     name: re.compile(rf"{name.replace(' ', '[ ._]')}(?:[ ._](?P<run>.+))?", re.IGNORECASE)
@@ -49,10 +48,10 @@ def recognises(columns: Columns) -> bool:
 
 
 def read(columns: Columns, settings: IngestSettings) -> Iterator[Areas]:
-    offered = _offered(columns)
+    offered = _offered(columns, settings)
     own = offered[engines.chosen_quantity(columns, "MaxQuant", list(offered), settings)]
     if own[0].label == RATIO and any("M" in one["channels"].upper() for one in matching_headers(columns, _RATIO)):
-        say(f"{columns.source} has a medium channel too, which the ratios H/L leave out. Its intensities would not.")
+        say(f"{columns.source} has three channels, and a ratio leaves one out. --channels chooses the two.")
     rows = _rows(columns, settings)
     if raw_file := columns.find("raw file"):
         rows = replace(
@@ -68,7 +67,7 @@ def read(columns: Columns, settings: IngestSettings) -> Iterator[Areas]:
         yield replace(rows, area=engines.quantities(columns, header), run=run, label=label or LIGHT)
 
 
-def _offered(columns: Columns) -> dict[str, list[_Quantity]]:
+def _offered(columns: Columns, settings: IngestSettings) -> dict[str, list[_Quantity]]:
     """Return the kinds of quantity that the table has, the preferred one first. Normalised ratios are none."""
     if any(re.match(r"(?i)reporter.intensity", header) for header in columns.headers):
         raise engines.isobaric(columns)
@@ -77,17 +76,18 @@ def _offered(columns: Columns) -> dict[str, list[_Quantity]]:
         for match in matching_headers(columns, _CHANNEL)
         if not _is_experiment(columns, match[0][match.start("channel") :])
     ]
+    wanted = "/".join(label[0].upper() for label in reversed(settings.labels))
     ratios = [
         _Quantity(match[0], match["run"], RATIO)
         for match in matching_headers(columns, _RATIO)
-        if match["channels"].upper()[::2] == "HL"
+        if match["channels"].upper()[::2] == wanted[::2]
     ]
-    kinds = {"Intensity": channels if len({one.label for one in channels}) > 1 else [], _RAW_RATIO: ratios}
+    kinds = {"Intensity": channels if len({one.label for one in channels}) > 1 else [], f"Ratio {wanted}": ratios}
     if any(kinds.values()):
         return _without_totals(kinds)
     if any(re.match(r"(?i)ratio.[HM].[LM]|lfq.intensity.[LH][ .]", header) for header in columns.headers):
         raise columns.lacks(
-            "'Intensity L' and 'Intensity H', or 'Ratio H/L'",
+            f"'Intensity L' and 'Intensity H', or 'Ratio {wanted}'",
             "Normalised ratios and LFQ intensities will not do, as normalising erases the label's rise. "
             "Give the table as MaxQuant wrote it.",
         )
@@ -120,7 +120,6 @@ def _rows(columns: Columns, settings: IngestSettings) -> Areas:
     left_out[CONTAMINANT] |= _flagged(columns, "potential contaminant", "contaminant")
     left_out["only identified by a modified site"] = _flagged(columns, "only identified by site")
     left_out |= engines.doubtful(columns, columns.find("q-value"), settings.q_value)
-    left_out[engines.NO_PROTEIN] = columns.categories(protein) == ""
     peptides = _peptides(columns)
     return Areas(
         area=np.empty(0),

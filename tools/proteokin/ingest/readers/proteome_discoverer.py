@@ -97,7 +97,6 @@ def _rows(columns: Columns, settings: IngestSettings) -> Areas:
     protein = columns.require("master protein accessions", "accession")
     left_out = engines.unwanted(columns, protein)
     left_out[CONTAMINANT] |= columns.flags(columns.find("contaminant"))
-    left_out[engines.NO_PROTEIN] = columns.categories(protein, _accessions) == ""
     left_out |= _doubtful(columns, settings)
     info = columns.categories(columns.find("quan info"), str)
     for word in info.categories:

@@ -10,7 +10,7 @@ import pandas as pd
 from proteokin.formats.categoricals import combined, for_each, renamed
 from proteokin.formats.columns import Columns, simplified
 from proteokin.formats.samples import run_stem
-from proteokin.formats.sequences import without_label
+from proteokin.formats.sequences import split_label
 from proteokin.formats.times import TIME_IN_NAME
 from proteokin.formats.transitions import HEAVY, LIGHT
 from proteokin.ingest.areas import Areas, Reader
@@ -134,7 +134,6 @@ def _rows(columns: Columns, quantity: str, settings: IngestSettings) -> Areas:
         charge = columns.categories(columns.find("EG.PrecursorId"), _charge)
     left_out = engines.unwanted(columns, protein)
     left_out[DECOY] |= columns.flags(columns.find("EG.IsDecoy"))
-    left_out[engines.NO_PROTEIN] = columns.categories(protein) == ""
     rows = Areas(
         area=np.empty(0),
         run="",
@@ -235,7 +234,7 @@ def _sequence(precursor: str) -> str:
 
 
 def _unlabelled(precursor: str) -> str:
-    return without_label(_sequence(precursor))[0]
+    return split_label(_sequence(precursor))[0]
 
 
 def _charge(precursor: str) -> str:

@@ -1,0 +1,61 @@
+"""One pulsed SILAC study, as three programs export it, from `run turnover` to rates: do they agree, and with KdeggeR?"""
+
+import subprocess
+import sys
+import tempfile
+from itertools import combinations
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from benchmarks.figures import publish
+from tests.places import SHARED_DATA, read_tsv
+
+DATA = SHARED_DATA / "silac"
+EXPORTS = {
+    "Spectronaut 19": "a2780_spectronaut.tsv.gz",
+    "Spectronaut 18": "a2780_spectronaut_v18.tsv.gz",
+    "DIA-NN 1.9": "a2780_diann_matrix.tsv.gz",
+}
+FEWEST_PRECURSORS = 3
+
+
+def analysed(export, folder):
+    """Return each protein's log rate, averaged over the dishes, and its number of precursors with an RIA."""
+    if not folder.exists():
+        command = ["run", "turnover", DATA / export, "--samples", DATA / "a2780_samples.tsv", "--design", "silac"]
+        options = ["--no-population", "--quiet", "--out", folder]
+        subprocess.run([sys.executable, "-m", "proteokin", *command, *options], check=True)
+    fits = read_tsv(folder / "fit-individual/individual.tsv").query("status != 'failed'")
+    precursors = read_tsv(folder / "ingest/ria.tsv").dropna(subset="ria").drop_duplicates(["peptide", "charge"])
+    rates = np.log(fits["k_c_per_h"]).groupby(fits["protein"]).mean()
+    return pd.DataFrame({"rate": rates, "precursors": precursors["protein"].value_counts()})
+
+
+def main(folder):
+    results = {name: analysed(export, folder / export) for name, export in EXPORTS.items()}
+    published = read_tsv(DATA / "a2780_published.tsv.gz")
+    rates = np.log(published["k_loss_per_h"]).groupby(published["protein"]).mean()
+    results["KdeggeR"] = results["Spectronaut 19"].assign(rate=rates)  # the export that it was given
+    rows = []
+    for first, second in combinations(results, 2):
+        one, other = (results[name].query(f"precursors >= {FEWEST_PRECURSORS}")["rate"] for name in (first, second))
+        both = pd.concat([one, other], axis=1, join="inner")
+        fitted = both.dropna()
+        rows.append(
+            {
+                "rates from": first,
+                "and from": second,
+                "proteins": len(both),
+                "with both rates": len(fitted),
+                "Spearman": f"{fitted.corr('spearman').iloc[0, 1]:.2f}",
+                "median ratio": f"{np.exp((fitted.iloc[:, 0] - fitted.iloc[:, 1]).median()):.2f}",
+            }
+        )
+    publish("search-engines", rows)
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        main(Path(sys.argv[1] if sys.argv[1:] else scratch))  # a folder keeps the results
