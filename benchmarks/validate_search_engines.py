@@ -1,4 +1,4 @@
-"""One pulsed SILAC study, as three programs export it, from `run turnover` to rates: do they agree, and with KdeggeR?"""
+"""One pulsed SILAC study, as three programs export it: do the rates agree, and with KdeggeR's?"""
 
 import subprocess
 import sys

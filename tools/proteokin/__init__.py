@@ -16,6 +16,8 @@ _MODULE_OF = {
     "ingest_reports": "ingest.tool",
     "IngestSettings": "ingest.settings",
     "IngestResult": "ingest.tool",
+    "draft_sample_sheet": "ingest.sheet",
+    "SampleSheet": "ingest.sheet",
     "filter_observations": "filter.tool",
     "FilterSettings": "filter.settings",
     "FilterResult": "filter.tool",

@@ -18,7 +18,8 @@ from proteokin.runtime.version import VERSION
 # Command: where it is defined, and its line in the help.
 COMMANDS = {
     "run": ("pipeline.run:command", "Run a whole workflow, from inputs to results."),
-    "ingest": ("ingest.command:command", "Read Skyline, MSstats or plain reports of peak areas."),
+    "samples": ("ingest.sheet_command:command", "Write a sample sheet to fill in."),
+    "ingest": ("ingest.command:command", "Read the exports of search engines or Skyline, or plain tables."),
     "filter": ("filter.command:command", "Keep the peptides that can carry a turnover fit."),
     "fit-individual": ("fit_individual.command:command", "Fit turnover for each protein in each subject."),
     "fit-population": ("fit_population.command:command", "Fit a cohort's turnover, and compare groups."),

@@ -9,9 +9,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-MISSING = frozenset({"", "na", "n/a", "#n/a", "#na", "nan", "null", "none", "-", "#nv", "#n/d", "#n/b"})
+# 'Filtered' is Spectronaut's.
+MISSING = frozenset({"", "filtered", "na", "n/a", "#n/a", "#na", "nan", "null", "none", "-", "#nv", "#n/d", "#n/b"})
 
-_USUALLY_MISSING = sorted({"NaN", *MISSING, *map(str.upper, MISSING)})
+_USUALLY_MISSING = sorted({"NaN", "Filtered", *MISSING, *map(str.upper, MISSING)})
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _SPACERS = " \u00a0\u202f\u2009'’"
 # '1,234' and '1.234' mean a thousand in one country, and one and a bit in the next.

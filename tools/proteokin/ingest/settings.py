@@ -23,6 +23,14 @@ class IngestSettings(HeavySettings):
     q_value: float = setting(
         0.01, "Leave out identifications with a q-value above this, where the export has one.", above=0, at_most=1
     )
+    channel_q_value: float = setting(
+        0.05, "A channel whose Channel.Q.Value in DIA-NN's report is above this is too weak to see.", above=0, at_most=1
+    )
+    quantity: str | None = setting(
+        None,
+        "The search engine's quantity to read, such as Ms1.Area or 'Ratio H/L'. [default: as a note says]",
+        metavar="COLUMN",
+    )
     noise_floor: float | None = setting(
         None, "An area under this is too weak to see. [default: found from a heap of near-zero areas]", at_least=0
     )

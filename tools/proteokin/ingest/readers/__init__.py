@@ -4,10 +4,17 @@ import pandas as pd
 
 from proteokin.formats.columns import Columns
 from proteokin.ingest.areas import Reader
-from proteokin.ingest.readers import skyline
+from proteokin.ingest.readers import diann, fragpipe, maxquant, proteome_discoverer, skyline, spectronaut
 
 # The first that recognises a table reads it. Skyline's reader takes any plain table too, so it comes last.
-READERS = (skyline.READER,)
+READERS = (
+    spectronaut.READER,
+    diann.READER,
+    proteome_discoverer.READER,
+    fragpipe.READER,
+    maxquant.READER,
+    skyline.READER,
+)
 
 
 def reader_of(columns: Columns) -> Reader:

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from os.path import commonprefix
 
 import numpy as np
 from numpy.typing import NDArray
@@ -45,8 +44,8 @@ def run_names(files: Sequence[str]) -> list[str]:
     stems = [run_stem(file) for file in files]
     # R has made dots of the slashes, so the folder is known only by what all files begin with.
     if all(re.fullmatch(r"([A-Z]\.|X)\.[\w.]+", stem) for stem in stems):
-        folder = commonprefix(stems).rpartition(".")[0]
-        stems = [stem[len(folder) + 1 :] for stem in stems]
+        while all("." in stem for stem in stems) and len({stem.partition(".")[0] for stem in stems}) == 1:
+            stems = [stem.partition(".")[2] for stem in stems]
     return stems if len(set(stems)) == len(set(files)) else list(files)
 
 

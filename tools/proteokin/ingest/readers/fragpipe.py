@@ -19,6 +19,7 @@ _QUANTITY = re.compile(
     r"(?P<kind>(?:maxlfq[ .])?(?:(?:unique|total|razor)[ .])?intensity)",
     re.IGNORECASE,
 )
+_RATIO = re.compile(r"log2.ratios?.[HM][LM]", re.IGNORECASE)
 _MATCH_TYPE = re.compile(r".*(light|medium|heavy).match.type", re.IGNORECASE)
 _PEPTIDES = ("modified peptide", "modified sequence", "peptide sequence", "peptide", "sequence")
 _REQUANTIFIED = re.compile("requantif")
@@ -29,7 +30,8 @@ def recognises(columns: Columns) -> bool:
     if not columns.alike("protein") or any(map(columns.alike, ("run", "replicate name", "file name", "ria"))):
         return False
     return any(map(columns.alike, ("entry name", "label count", "mapped proteins", "light modified peptide"))) or (
-        bool(columns.alike("protein id")) and any(map(_QUANTITY.fullmatch, columns.headers))
+        bool(columns.alike("protein id"))
+        and any(_QUANTITY.fullmatch(one) or _RATIO.search(one) for one in columns.headers)
     )
 
 
@@ -61,8 +63,7 @@ def _offered(columns: Columns) -> dict[str, list[re.Match[str]]]:
     matches = matching_headers(columns, _QUANTITY)
     channels = [match for match in matches if match["channel"]]
     is_labelled = len({match["channel"].lower() for match in channels}) > 1
-    has_ratios = any(re.search(r"(?i)log2.ratios?.[HM][LM]", header) for header in columns.headers)
-    if has_ratios and not is_labelled:
+    if any(map(_RATIO.search, columns.headers)) and not is_labelled:
         raise columns.lacks(
             "the columns 'Light Intensity' and 'Heavy Intensity'",
             "FragPipe centres its log2 ratios on 0, which erases the label's rise. "

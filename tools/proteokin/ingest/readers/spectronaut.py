@@ -118,7 +118,7 @@ def _offered(columns: Columns, runs: list[_Run]) -> list[str]:
 
 
 def _rows(columns: Columns, quantity: str, settings: IngestSettings) -> Areas:
-    """Return what all of a row's quantities share. A peptide's or protein's quantity repeats on its precursors' rows."""
+    """Return what all of a row's quantities share. Those of a peptide or protein repeat for each precursor."""
     level = quantity.split(".")[0]
     protein = columns.require(*_PROTEINS)
     of_row = [_LABELLED_SEQUENCE] if quantity in _BY_ROW else []
