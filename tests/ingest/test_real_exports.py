@@ -61,7 +61,7 @@ def test_maxquants_mixture(ingested, caplog):
     assert ratios(ingested("maxquant_mix_evidence.txt.gz", quantity="Ratio H/L").ria).median() == pytest.approx(
         0.803, abs=0.02
     )
-    assert "10 rows: decoy" in caplog.text and "94 rows: contaminant" in caplog.text
+    assert "10 rows: decoy" in caplog.text and "92 rows: contaminant" in caplog.text  # and 2 that are both
     evidence, peptides, proteins = (
         ingested(f"maxquant_mix_{name}.txt.gz").ria for name in ("evidence", "peptides", "proteinGroups")
     )

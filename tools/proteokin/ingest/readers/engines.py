@@ -92,7 +92,7 @@ def doubtful(columns: Columns, header: str | None, most: float, what: str = "q-v
 def chosen_quantity(columns: Columns, program: str, offered: Sequence[str], settings: IngestSettings) -> str:
     """Return the quantity that --quantity names, or else the first that the export offers, and say which."""
     wanted = settings.quantity or offered[0]
-    chosen = next((name for name in offered if simplified(name) == simplified(wanted)), None)
+    chosen = next((name for name in offered if _quantity_key(name) == _quantity_key(wanted)), None)
     if chosen is None:
         raise InputError(f"--quantity is {wanted!r}, but {columns.source} offers {listing(offered)}. Choose one.")
     others = [name for name in offered if name != chosen]
@@ -101,9 +101,14 @@ def chosen_quantity(columns: Columns, program: str, offered: Sequence[str], sett
     return chosen
 
 
-def only_run(columns: Columns) -> str:
+def _quantity_key(name: str) -> str:
+    """Any of a quantity's columns names it: 'EG.Channel#Quantity' is 'EG.Channel2Quantity'."""
+    return re.sub(r"(?<=channel)\d|settings$", "", simplified(name))
+
+
+def only_run(columns: Columns, name: str | None = None) -> str:
     """Name the run of a table that has no column for it."""
-    run = re.sub(r"(?i)(\.(txt|tsv|csv|xlsx|parquet|gz))+$", "", columns.source)
+    run = name or re.sub(r"(?i)(\.(txt|tsv|csv|xlsx|parquet|gz))+$", "", columns.source)
     say(f"{columns.source} names no runs, so it was read as the one run {run!r}.")
     return run
 

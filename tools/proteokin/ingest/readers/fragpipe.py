@@ -36,7 +36,8 @@ def recognises(columns: Columns) -> bool:
 
 
 def read(columns: Columns, settings: IngestSettings) -> Iterator[Areas]:
-    offered = _offered(columns)
+    is_labelled = _is_labelled(columns)
+    offered = _offered(columns, is_labelled)
     own = offered[engines.chosen_quantity(columns, "FragPipe", list(offered), settings)]
     if any(marked(columns, match[0], _REQUANTIFIED).any() for match in matching_headers(columns, _MATCH_TYPE)):
         say(f"{columns.source}: channels marked 'requantify' were kept. They were traced from their partners.")
@@ -53,16 +54,27 @@ def read(columns: Columns, settings: IngestSettings) -> Iterator[Areas]:
         left_out=engines.unwanted(columns, columns.find("protein")),
     )
     for match in own:
-        run, label = match["run"] or engines.only_run(columns), engines.channel_label(match["channel"] or LIGHT)
-        yield replace(rows, area=engines.quantities(columns, match[0]), run=run, label=label)
+        # A label-free experiment may be named 'low light'.
+        run = match["run"] if is_labelled else match[0][: match.start("kind")][:-1]
+        label = engines.channel_label(match["channel"]) if is_labelled else LIGHT
+        yield replace(rows, area=engines.quantities(columns, match[0]), run=run or _only_run(columns), label=label)
 
 
-def _offered(columns: Columns) -> dict[str, list[re.Match[str]]]:
+def _only_run(columns: Columns) -> str:
+    """Each experiment's tables have the same names, in a folder named after it."""
+    is_as_written = re.match(r"(ion|(modified_)?peptide|protein)(_label_quant)?\.tsv", columns.source)
+    return engines.only_run(columns, columns.frame.attrs.get("folder") if is_as_written else None)
+
+
+def _is_labelled(columns: Columns) -> bool:
+    return len({match["channel"].lower() for match in matching_headers(columns, _QUANTITY) if match["channel"]}) > 1
+
+
+def _offered(columns: Columns, is_labelled: bool) -> dict[str, list[re.Match[str]]]:
     if columns.find("spectrum"):
         raise columns.lacks("quantities of whole peptides", "Of FragPipe's tables, give one named combined_*.tsv.")
     matches = matching_headers(columns, _QUANTITY)
     channels = [match for match in matches if match["channel"]]
-    is_labelled = len({match["channel"].lower() for match in channels}) > 1
     if any(map(_RATIO.search, columns.headers)) and not is_labelled:
         raise columns.lacks(
             "the columns 'Light Intensity' and 'Heavy Intensity'",
