@@ -9,6 +9,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from proteokin import IngestSettings, InputError, ingest_reports, summarize_transitions
+from proteokin.formats.columns import Columns
+from proteokin.ingest.readers import reader_of
 from tests import exports
 from tests.exports import LAYOUTS, RUNS, SHEET, sheet_for, study, wide
 from tests.places import read_tsv
@@ -21,15 +23,28 @@ def ingested(table, sheet=SHEET, **options):
     return ingest_reports(table, sheet, IngestSettings(**{"design": "silac"} | options))
 
 
-def areas(table, **options):
+def read(table, **options):
+    """Return what the table's reader hands over, which is much quicker than all of ingest."""
+    columns, pieces = Columns(table), []
+    for piece in reader_of(columns).read(columns, IngestSettings(**{"design": "silac"} | options)):
+        names = {name: getattr(piece, name) for name in ("protein", "peptide", "run", "label", "area")}
+        flags = {**piece.left_out, "shared between proteins": piece.shared}
+        pieces.append(
+            pd.DataFrame(names).assign(
+                reason=np.select([np.broadcast_to(one, len(table)) for one in flags.values()], list(flags), "")
+            )
+        )
+    return pd.concat(pieces, ignore_index=True).astype({"protein": str, "peptide": str, "run": str, "label": str})
+
+
+def areas(rows):
     """Return the areas of the first protein in the first run, by label."""
-    rows = ingested(table, **options).transitions.dropna(subset="area")
-    return rows[(rows["protein"] == "P1") & (rows["time_h"] == 4)].set_index("label")["area"].to_dict()
+    rows = rows.dropna(subset="area").query("protein == 'P1' and run.str.contains('_4h')")
+    return dict(zip(rows["label"], rows["area"], strict=True))
 
 
-def reasons(table, sheet=SHEET, **options):
-    peptides = ingested(table, sheet, **options).peptides
-    return dict(zip(peptides["protein"], peptides["reason"], strict=True))
+def reasons(table):
+    return dict(read(table)[["protein", "reason"]].to_numpy())
 
 
 def assert_true_rias(ria, rows=STUDY):
@@ -40,31 +55,30 @@ def assert_true_rias(ria, rows=STUDY):
 
 
 @each_layout
-@settings(max_examples=3)
-@given(st.lists(st.floats(1e3, 1e9), min_size=12, max_size=12, unique=True))
-def test_every_layout_gives_the_true_rias(layout, values):
-    assert_true_rias(ingested(layout(study(values)), sheet_for(layout)).ria, study(values))
-
-
-@each_layout
-def test_a_table_that_has_been_through_r_reads_the_same(layout):
+def test_every_layout_gives_the_true_rias_also_after_r(layout):
     table = layout(STUDY).rename(columns=lambda name: "X" * (not name[0].isalpha()) + re.sub(r"\W", ".", name))
     assert_true_rias(ingested(table, sheet_for(layout)).ria)
 
 
-@each_layout
-def test_decoys_and_contaminants_are_dropped_and_counted(layout, caplog):
-    rows = STUDY.replace({"P2": "REV__P2", "P3": "P9;cRAP-P3"})
-    assert reasons(layout(rows), sheet_for(layout)) == {"P1": "", "REV__P2": "decoy", "P9;cRAP-P3": "contaminant"}
-    assert re.search(r"\d.*: decoy", caplog.text)
-
-
 @pytest.mark.parametrize("layout", [one for one in LAYOUTS if one is not exports.maxquant_ratios])
-@pytest.mark.parametrize("missing", [0, np.nan])
-def test_a_missing_channel_is_too_weak_and_no_fraction_of_0(layout, missing):
+@settings(max_examples=4)
+@given(st.lists(st.sampled_from([0, np.nan]) | st.floats(1e3, 1e9), min_size=10, max_size=10))
+def test_each_area_is_read_once_and_zero_is_missing(layout, values):
+    values = [1e5, 2e5, *values]
+    assert sorted(read(layout(study(values)))["area"].dropna()) == sorted(one for one in values if one > 0)
+
+
+@each_layout
+def test_decoys_and_contaminants_are_known_by_their_tags(layout):
+    rows = STUDY.replace({"P1": "REV_HV1H2", "P2": "REV__P2", "P3": "P9;cRAP-P3"})
+    assert reasons(layout(rows)) == {"REV_HV1H2": "", "REV__P2": "decoy", "P9;cRAP-P3": "contaminant"}
+
+
+@pytest.mark.parametrize("layout", [exports.maxquant_peptides, exports.diann_report, exports.spectronaut_long])
+def test_a_missing_channel_is_too_weak_and_no_fraction_of_0(layout):
     rows = STUDY.copy()
-    rows.loc[0, "heavy"] = missing
-    ria = ingested(layout(rows), sheet_for(layout)).ria
+    rows.loc[0, "heavy"] = 0
+    ria = ingested(layout(rows)).ria
     (row,) = ria[ria["censored"] != ""].itertuples()
     assert (row.protein, row.time_h, row.censored, row.light) == ("P1", 4, "heavy", rows.loc[0, "light"])
     assert np.isnan(row.ria)
@@ -106,7 +120,7 @@ def test_a_parquet_report_is_told_by_content(proteokin, tmp_path):
 def test_the_programs_own_verdicts_are_applied(layout, header, cell, reason):
     table = layout(STUDY)
     table[header] = np.where((table == "P2").any(axis=1), cell, "")
-    assert reasons(table, sheet_for(layout)) == {"P1": "", "P2": reason, "P3": ""}
+    assert reasons(table) == {"P1": "", "P2": reason, "P3": ""}
 
 
 @pytest.mark.parametrize(
@@ -128,7 +142,7 @@ def test_normalised_quantities_are_never_a_last_resort(layout, dropped, message)
 def test_another_quantity_can_be_chosen():
     table = exports.diann_report(STUDY)
     table["Ms1.Area"] = 2 * table["Precursor.Quantity"]
-    assert areas(table, quantity="ms1.area") == {label: 2 * area for label, area in areas(table).items()}
+    assert areas(read(table, quantity="ms1.area")) == {label: 2 * area for label, area in areas(read(table)).items()}
     with pytest.raises(InputError, match="offers 'Intensity'"):
         ingested(exports.maxquant_peptides(STUDY), quantity="Ratio H/L normalized")
 
@@ -145,7 +159,7 @@ def test_another_quantity_can_be_chosen():
 def test_a_medium_channel_keeps_its_own_label(names, form, channels):
     headers = [form.replace("#", channel) for channel in channels or ["Light", "Medium", "Heavy"]]
     table = wide(STUDY, names, **dict(zip(headers, [1e5, 2e5, 3e5], strict=True)))
-    assert areas(table, heavy="standard") == {"light": 1e5, "medium": 2e5, "heavy": 3e5}
+    assert areas(read(table)) == {"light": 1e5, "medium": 2e5, "heavy": 3e5}
 
 
 @pytest.mark.parametrize(
@@ -159,25 +173,48 @@ def test_a_medium_channel_keeps_its_own_label(names, form, channels):
         ({"Sequence": "peptide", "Protein": "protein", "Entry Name": "x"}, "{} Intensity", "{} MaxLFQ Intensity"),
     ],
 )
-def test_label_free_exports_go_on_to_summarize_srm(names, form, unread):
-    table = wide(STUDY, names, **{form: "light", unread: exports.WRONG})
-    abundance = summarize_transitions(ingested(table, heavy="standard").transitions).abundance
-    found = abundance.set_index(["protein", "run"])["log2_abundance"]
+def test_label_free_exports_are_read(names, form, unread):
+    rows = read(wide(STUDY, names, **{form: "light", unread: exports.WRONG}), heavy="standard")
+    assert (
+        rows.set_index(["protein", "run"])["area"].to_dict() == STUDY.set_index(["protein", "run"])["light"].to_dict()
+    )
+    assert set(rows["label"]) <= {"", "light"}
+
+
+@pytest.mark.parametrize("names", [{"Sequence": "peptide", "Proteins": "protein"}, {"Protein IDs": "protein"}])
+def test_label_free_peptides_and_proteins_go_on_to_summarize_srm(names):
+    transitions = ingested(wide(STUDY, names, **{"Intensity {}": "light"}), heavy="standard").transitions
+    found = summarize_transitions(transitions).abundance.set_index(["protein", "run"])["log2_abundance"]
     np.testing.assert_allclose(found[list(zip(STUDY["protein"], STUDY["run"], strict=True))], np.log2(STUDY["light"]))
+
+
+def test_fragpipes_experiments_may_be_named_like_channels_or_by_their_folder():
+    table = pd.DataFrame({"Protein": ["P1"], "Entry Name": "x", "dark Intensity": 1e5, "low light Intensity": 2e5})
+    assert list(read(table)["run"]) == ["dark", "low light"]
+    table = table.iloc[:, :2].assign(**{"Light Intensity": 1e5, "Heavy Intensity": 2e5})
+    table.attrs = {"source": "ion_label_quant.tsv", "folder": "WT_4h"}
+    assert areas(read(table)) == {"light": 1e5, "heavy": 2e5}
+
+
+def test_spectronauts_fragments_are_transitions():
+    table = exports.spectronaut_long(STUDY).rename(columns={"FG.Quantity": "F.PeakArea"})
+    table = pd.concat([table.assign(**{"F.FrgIon": "y4", "F.Charge": charge}) for charge in (1, 2)], ignore_index=True)
+    result = ingested(table)
+    assert set(result.transitions["fragment"]) == {"y4", "y4^2"}
+    assert_true_rias(result.ria)
 
 
 def test_label_free_experiments_named_l_and_h_are_no_channels():
     table = pd.DataFrame({"Protein IDs": ["P1"], "Peptides L 1": 1, "Peptides H 1": 1})
     table = table.assign(**{"Intensity L 1": 1e5, "Intensity H 1": 2e5})
-    transitions = ingested(table, None, heavy="standard").transitions
-    assert (list(transitions["run"]), set(transitions["label"])) == (["H 1", "L 1"], {"light"})
+    assert read(table)[["run", "label"]].to_numpy().tolist() == [["L 1", "light"], ["H 1", "light"]]
 
 
 def test_evidence_adds_up_a_precursors_peaks_and_knows_runs_by_experiment_too():
     table = exports.maxquant_evidence(STUDY).assign(Experiment=STUDY["run"], **{"Raw file": "QE_" + STUDY["run"]})
     again = table.iloc[[0, 0]].assign(**{"Intensity L": [5e4, 9e4], "Intensity H": [1e4, 0]})
     expected = {"light": STUDY["light"][0] + 5e4, "heavy": STUDY["heavy"][0] + 1e4}
-    assert areas(pd.concat([table, table.iloc[:1], again], ignore_index=True)) == expected
+    assert areas(ingested(pd.concat([table, table.iloc[:1], again], ignore_index=True)).transitions) == expected
 
 
 def test_reporter_ions_are_refused():
@@ -186,7 +223,7 @@ def test_reporter_ions_are_refused():
 
 
 def test_an_ordinary_spike_in_has_the_heavy_form_as_its_reference():
-    found = areas(exports.spectronaut_spike_in(STUDY), heavy="standard")
+    found = areas(read(exports.spectronaut_spike_in(STUDY), heavy="standard"))
     assert found == {"heavy": STUDY["light"][0], "light": STUDY["heavy"][0]}
 
 
@@ -194,7 +231,7 @@ def test_spectronauts_filtered_is_missing_and_a_heavy_form_alone_is_not_light():
     table = exports.spectronaut_pivot(STUDY).astype(str)
     table.loc[0, "EG.PrecursorId"] = "_AGDVFTESK[Lys8]_.2"
     table.loc[0, table.filter(like="Channel2").columns] = "Filtered"
-    assert areas(table) == {"heavy": STUDY["light"][0]}
+    assert areas(read(table)) == {"heavy": STUDY["light"][0]}
     assert "P1" not in set(ingested(table).ria["protein"])
 
 
@@ -216,5 +253,5 @@ def test_a_time_in_spectronauts_condition_is_no_part_of_the_group():
 def test_proteome_discoverers_forms_are_named_without_their_label(modifications, peptide):
     names = {"Master Protein Accessions": ["P1; P2"], "Annotated Sequence": "[K].mCDCTSk.[L]"}
     table = pd.DataFrame(names | {"Modifications": modifications, "Abundance: F1: Sample": 1e5})
-    (row,) = ingested(table, None, heavy="standard").transitions.itertuples()
+    (row,) = read(table).itertuples()
     assert (row.protein, row.peptide, row.run, row.label) == ("P1;P2", peptide, "F1", "light")

@@ -66,9 +66,11 @@ def test_maxquants_mixture(ingested, caplog):
         ingested(f"maxquant_mix_{name}.txt.gz").ria for name in ("evidence", "peptides", "proteinGroups")
     )
     assert set(peptides["run"]) == set(proteins["run"]) == {"Ub7", "Ub8", "Ub9"}
-    # MaxQuant adds up the evidence's intensities for its table of peptides.
+    # MaxQuant adds up the evidence's intensities for its other tables.
     for other in (peptides, proteins):
-        assert ratios(other).median() == pytest.approx(ratios(evidence).median(), rel=0.05)
+        assert other["heavy"].sum() / other["light"].sum() == pytest.approx(
+            evidence["heavy"].sum() / evidence["light"].sum(), rel=0.03
+        )
 
 
 def test_maxquants_medium_channel_is_kept_and_mentioned(ingested, caplog):

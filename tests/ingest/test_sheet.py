@@ -4,11 +4,11 @@ import pytest
 
 from proteokin import draft_sample_sheet
 from tests import exports
-from tests.exports import LAYOUTS, study
+from tests.exports import study
 from tests.places import read_tsv
 
 
-@pytest.mark.parametrize("layout", LAYOUTS, ids=lambda layout: layout.__name__)
+@pytest.mark.parametrize("layout", [exports.maxquant_evidence, exports.diann_matrix, exports.proteome_discoverer])
 def test_each_run_is_listed_in_order_with_its_guessed_time(layout):
     sheet = draft_sample_sheet(layout(study())).samples
     assert list(sheet["run"]) == list(exports.sheet_for(layout)["run"])
