@@ -62,15 +62,17 @@ def test_maxquants_mixture(ingested, caplog):
         0.803, abs=0.02
     )
     assert "10 rows: decoy" in caplog.text and "92 rows: contaminant" in caplog.text  # and 2 that are both
-    evidence, peptides, proteins = (
-        ingested(f"maxquant_mix_{name}.txt.gz").ria for name in ("evidence", "peptides", "proteinGroups")
-    )
-    assert set(peptides["run"]) == set(proteins["run"]) == {"Ub7", "Ub8", "Ub9"}
-    # MaxQuant adds up the evidence's intensities for its other tables.
-    for other in (peptides, proteins):
-        assert other["heavy"].sum() / other["light"].sum() == pytest.approx(
-            evidence["heavy"].sum() / evidence["light"].sum(), rel=0.03
-        )
+
+
+@pytest.mark.parametrize("name", ["evidence", "peptides", "proteinGroups"])
+def test_maxquants_totals_are_the_sums_of_the_runs(ingested, shared_data, name):
+    table = pd.read_csv(shared_data / f"silac/maxquant_mix_{name}.txt.gz", sep="\t")
+    table = table[table.filter(regex="Reverse|contaminant|by site").isna().all(axis=1)]
+    table = table.drop_duplicates(["Intensity L", "Intensity H"])  # one feature may be identified twice
+    ria = ingested(f"maxquant_mix_{name}.txt.gz").ria
+    assert ria["run"].nunique() == 3
+    assert ria["heavy"].sum() == pytest.approx(table["Intensity H"].sum(), rel=1e-3)
+    assert ria["light"].sum() == pytest.approx(table["Intensity L"].sum(), rel=1e-3)
 
 
 def test_maxquants_medium_channel_is_kept_and_mentioned(ingested, caplog):
