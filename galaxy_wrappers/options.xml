@@ -25,6 +25,10 @@
                 <option value="use">use</option>
             </param>
             <param argument="--q-value" type="float" label="Q value" help="Leave out identifications with a q-value above this, where the export has one." value="0.01" min="0" max="1" />
+            <param argument="--channel-q-value" type="float" label="Channel q value" help="A channel whose Channel.Q.Value in DIA-NN's report is above this is too weak to see." value="0.05" min="0" max="1" />
+            <param argument="--quantity" type="text" label="Quantity" help="The search engine's quantity to read, such as Ms1.Area or 'Ratio H/L'. [default: as a note says]" optional="true">
+                <expand macro="as_typed" />
+            </param>
             <param argument="--noise-floor" type="float" label="Noise floor" help="An area under this is too weak to see. [default: found from a heap of near-zero areas]" optional="true" min="0" />
             <param argument="--channels" type="text" label="Channels" help="The two labels that the RIA is of, where there are more: medium,heavy gives heavy / (medium + heavy)." value="light,heavy">
                 <expand macro="as_typed" />
@@ -46,6 +50,10 @@
 --shared-peptides '$more.shared_peptides'
 --truncated-peaks '$more.truncated_peaks'
 --q-value '$more.q_value'
+--channel-q-value '$more.channel_q_value'
+#if $more.quantity
+--quantity $shlex.quote(str($more.quantity))
+#end if
 #if str($more.noise_floor)
 --noise-floor '$more.noise_floor'
 #end if
