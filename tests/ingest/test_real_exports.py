@@ -68,7 +68,7 @@ def test_maxquants_mixture(ingested, caplog):
 def test_maxquants_totals_are_the_sums_of_the_runs(ingested, shared_data, name):
     table = pd.read_csv(shared_data / f"silac/maxquant_mix_{name}.txt.gz", sep="\t")
     table = table[table.filter(regex="Reverse|contaminant|by site").isna().all(axis=1)]
-    table = table.drop_duplicates(["Intensity L", "Intensity H"])  # one feature may be identified twice
+    table = table.filter(regex="^(Modified s|S)equence$|^Protein IDs|^Intensity [LH]$").drop_duplicates()
     ria = ingested(f"maxquant_mix_{name}.txt.gz").ria
     assert ria["run"].nunique() == 3
     assert ria["heavy"].sum() == pytest.approx(table["Intensity H"].sum(), rel=1e-3)
