@@ -255,3 +255,8 @@ def test_proteome_discoverers_forms_are_named_without_their_label(modifications,
     table = pd.DataFrame(names | {"Modifications": modifications, "Abundance: F1: Sample": 1e5})
     (row,) = read(table).itertuples()
     assert (row.protein, row.peptide, row.run, row.label) == ("P1;P2", peptide, "F1", "light")
+
+
+@pytest.mark.parametrize("kept", ["Entry Name", "PG.Genes", "Master Protein Accessions"])
+def test_a_reshaped_table_is_plain_whatever_columns_it_has_kept(kept):
+    assert_true_rias(ingested(STUDY.assign(**{kept: "x"})).ria)

@@ -3,6 +3,8 @@
 import pandas as pd
 
 from proteokin.formats.columns import Columns
+from proteokin.formats.ria import is_ria_table
+from proteokin.formats.schemas import SYNONYMS
 from proteokin.ingest.areas import Reader
 from proteokin.ingest.readers import diann, fragpipe, maxquant, proteome_discoverer, skyline, spectronaut
 
@@ -18,7 +20,16 @@ READERS = (
 
 
 def reader_of(columns: Columns) -> Reader:
+    if _is_reshaped(columns):
+        return skyline.READER
     return next(reader for reader in READERS if reader.recognises(columns))
+
+
+def _is_reshaped(columns: Columns) -> bool:
+    """A table that a user has given our own columns is plain, whatever else it has kept of an engine's."""
+    has_runs = any(map(columns.alike, SYNONYMS["run"]))
+    has_areas = columns.alike("area") or (has_runs and columns.alike("intensity"))
+    return any(map(columns.alike, SYNONYMS["protein"])) and bool(has_areas or is_ria_table(columns.frame))
 
 
 def is_engine_export(head: pd.DataFrame) -> bool:

@@ -27,8 +27,6 @@ _DECOY_CHANNEL = re.compile(r"(?i)(^|-)decoy(\)|$)")
 
 
 def recognises(columns: Columns) -> bool:
-    if any(map(columns.alike, ("area", "intensity", "ria", "light"))):
-        return False
     is_of_precursors = any(map(columns.alike, ("precursor id", "stripped sequence", *_QUANTITIES, *_NORMALISED)))
     has_proteins = any(map(columns.alike, ("protein group", "protein ids")))
     return has_proteins and (is_of_precursors or any(map(_MATRIX_COLUMN.fullmatch, columns.headers)))

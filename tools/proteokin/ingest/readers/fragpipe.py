@@ -27,7 +27,7 @@ _FILLED = re.compile(r"^(?!NA$).")
 
 
 def recognises(columns: Columns) -> bool:
-    if not columns.alike("protein") or any(map(columns.alike, ("run", "replicate name", "file name", "ria"))):
+    if not columns.alike("protein") or any(map(columns.alike, ("run", "replicate name", "file name"))):
         return False
     return any(map(columns.alike, ("entry name", "label count", "mapped proteins", "light modified peptide"))) or (
         bool(columns.alike("protein id"))

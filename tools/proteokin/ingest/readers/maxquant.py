@@ -135,7 +135,7 @@ def _rows(columns: Columns, settings: IngestSettings) -> Areas:
 
 
 def _flagged(columns: Columns, *names: str) -> Mask:
-    return np.any([marked(columns, columns.find(name), _PLUS) for name in names], axis=0)
+    return np.asarray(np.any([marked(columns, columns.find(name), _PLUS) for name in names], axis=0))
 
 
 def _peptides(columns: Columns) -> pd.Categorical | str:

@@ -37,8 +37,7 @@ _UNPLACED = -1
 
 def recognises(columns: Columns) -> bool:
     has_abundances = any(re.match(r"(?i)abundances?[\W_]", header) for header in columns.headers)
-    is_of_proteins = columns.alike("accession") and has_abundances and not columns.alike("ria")
-    return bool(columns.alike("master protein accessions") or is_of_proteins)
+    return bool(columns.alike("master protein accessions") or (columns.alike("accession") and has_abundances))
 
 
 def read(columns: Columns, settings: IngestSettings) -> Iterator[Areas]:
