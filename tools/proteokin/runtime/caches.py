@@ -87,7 +87,7 @@ def _point_libraries_at(folder: Path) -> None:
 
 def _shared_folder(name: str) -> Path | None:
     versions = [VERSION, platform.python_version()]
-    for library in ("pytensor", "numba", "matplotlib"):
+    for library in ("pytensor", "numba", "nutpie", "matplotlib"):
         with suppress(metadata.PackageNotFoundError):
             versions.append(metadata.version(library))
     return _shared_root and _shared_root / "-".join([name, *versions])
