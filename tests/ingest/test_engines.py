@@ -246,6 +246,7 @@ def test_a_time_in_spectronauts_condition_is_no_part_of_the_group():
         ("1xLabel:13C(6)15N(2) [K7]", "MCDCTSK"),
         ("2xCarbamidomethyl [C2; C4]; 1xLabel:13C(6) [K7]", "MC[Carbamidomethyl]DC[Carbamidomethyl]TSK"),
         ("1xAcetyl [N-Term]; 1xPhospho [S6(99.2)]", "[Acetyl]-MCDCTS[Phospho]K"),
+        ("1xOxidation\u00a0[M1]; odd", "[odd]?M[Oxidation]CDCTSK"),
         ("1xPhospho [T/S]", "[Phospho]?MCDCTSK"),
         ("N-Term(Prot)(Acetyl); M1(Oxidation); K7(Label:13C(6)15N(2))", "[Acetyl]-M[Oxidation]CDCTSK"),
     ],

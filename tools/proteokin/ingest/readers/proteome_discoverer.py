@@ -10,6 +10,7 @@ import pandas as pd
 
 from proteokin.formats.categoricals import combined, for_each
 from proteokin.formats.columns import Columns, simplified
+from proteokin.formats.numbers import MISSING
 from proteokin.formats.samples import run_stem
 from proteokin.formats.transitions import LIGHT
 from proteokin.ingest.areas import Areas, Reader
@@ -29,8 +30,9 @@ _REPORTER = re.compile(r"1[1-3]\d[NC]?D?")
 _Q_VALUES = ("qvality q value", "q value", "percolator q value", "exp q value combined", "exp q value")
 _SHARED = ("notunique", "shared")
 _USABLE = ("", "na", "unique", "hasmissingvalues", *_SHARED)
-_OF_GROUP = re.compile(r"\d+x(?P<name>.+?)(?: \[(?P<sites>[^]]*)\])?(?:; |$)")  # 2xOxidation [M1; M7]
-_OF_PSM = re.compile(r"(?P<sites>[A-Z]\d+|[NC]-Term)(?:\(Prot\))?\((?P<name>.+?)\)(?:; |$)")  # M1(Oxidation)
+_BETWEEN_MODIFICATIONS = re.compile(r"; ?(?![^[]*\])")
+_OF_GROUP = re.compile(r"\d+x(?P<name>.+?)(?: \[(?P<sites>[^]]*)\])?")  # 2xOxidation [M1; M7]
+_OF_PSM = re.compile(r"(?P<sites>[A-Z]\d+|[NC]-Term)(?:\(Prot\))?\((?P<name>.+?)\)")  # M1(Oxidation)
 _ISOTOPES = re.compile(r":(?:2H|13C|15N)\(.*")
 _UNPLACED = -1
 
@@ -145,8 +147,12 @@ def _modified_sequence(sequence: str, modifications: str) -> str:
     """Write the peptide in ProForma, without its isotope labels: the light and heavy forms are one peptide."""
     residues = re.sub(r"^\[[^]]*\]\.|\.\[[^]]*\]$", "", sequence).upper()  # of '[K].mLVDDk.[L]'
     at: dict[int, str] = defaultdict(str)
-    for match in list(_OF_GROUP.finditer(modifications)) or _OF_PSM.finditer(modifications):
-        if not match["name"].startswith("Label:"):
+    modifications = " ".join(modifications.split())
+    for part in [] if modifications.lower() in MISSING else _BETWEEN_MODIFICATIONS.split(modifications):
+        match = _OF_GROUP.fullmatch(part) or _OF_PSM.fullmatch(part)
+        if match is None:  # it still tells this form from the others
+            at[_UNPLACED] += f"[{part}]"
+        elif not match["name"].startswith("Label:"):
             name = _ISOTOPES.sub("", match["name"])  # 'Dimethyl:2H(4)' pairs with 'Dimethyl'
             for site in (match["sites"] or "").split("; "):
                 at[_position(site, len(residues))] += f"[{name}]"

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from proteokin.formats.categoricals import combined, for_each, renamed
+from proteokin.formats.categoricals import combined, renamed
 from proteokin.formats.columns import Columns, simplified
 from proteokin.formats.samples import run_stem
 from proteokin.formats.sequences import split_label
@@ -225,7 +225,11 @@ def _of_spike_in(columns: Columns, run: _Run, rows: Areas, settings: IngestSetti
 
 
 def _is_labelled(columns: Columns, header: str | None) -> Mask:
-    return for_each(columns.categories(header, _sequence), lambda sequence: _unlabelled(sequence) != sequence, bool)
+    return np.asarray(columns.categories(header, _form) == HEAVY)
+
+
+def _form(precursor: str) -> str:
+    return HEAVY if split_label(precursor)[1] else LIGHT
 
 
 def _sequence(precursor: str) -> str:
