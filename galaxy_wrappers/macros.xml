@@ -5,7 +5,7 @@
     <token name="@PROFILE@">25.0</token>
     <!-- Your registry and a slash, if the images are not on the machines that run the jobs. -->
     <token name="@IMAGE_PREFIX@"></token>
-    <token name="@TABLES@">tsv,tabular,csv,txt,xlsx</token>
+    <token name="@TABLES@">tsv,tabular,csv,txt,xlsx,parquet</token>
 
     <xml name="requirements" tokens="image">
         <edam_topics>

@@ -1,5 +1,5 @@
 <tool id="proteokin_ingest" name="proteokin ingest" version="@TOOL_VERSION@+galaxy@VERSION_SUFFIX@" profile="@PROFILE@" license="MIT">
-    <description>reads Skyline or MSstats reports</description>
+    <description>reads the exports of search engines or Skyline</description>
     <macros>
         <import>macros.xml</import>
     </macros>
@@ -12,7 +12,7 @@ proteokin ingest $linked
 @COMMON@
     ]]></command>
     <inputs>
-        <param name="files" type="data" format="@TABLES@" multiple="true" label="Reports" help="Exported from Skyline, or in MSstats' format."/>
+        <param name="files" type="data" format="@TABLES@" multiple="true" label="Reports" help="From MaxQuant, DIA-NN, Spectronaut, FragPipe, Proteome Discoverer or Skyline, or in MSstats' format."/>
         <expand macro="ingest_options"/>
     </inputs>
     <outputs>
@@ -39,9 +39,17 @@ proteokin ingest $linked
     <help><![CDATA[
 **What to bring**
 
-A report with a row for each transition and run. In Skyline, export Protein Name, Peptide Modified Sequence, Precursor
-Charge, Fragment Ion, Product Charge, Isotope Label Type, Replicate Name and Area. Add a sample sheet, or an SDRF file,
-that says what each run is:
+One of these, as the program wrote it:
+
+- MaxQuant: evidence.txt or peptides.txt
+- DIA-NN: the main report
+- Spectronaut: a report with PG.ProteinGroups, EG.PrecursorId, EG.Channel1Quantity and EG.Channel2Quantity
+- FragPipe: combined_modified_peptide_label_quant.tsv
+- Proteome Discoverer: the peptide groups, with their abundances
+- Skyline: a report with Protein Name, Peptide Modified Sequence, Precursor Charge, Fragment Ion, Product Charge,
+  Isotope Label Type, Replicate Name and Area
+
+Add a sample sheet, or an SDRF file, that says what each run is. **proteokin samples** writes one to fill in:
 
 ====== ======= ====== ======= ======
 run    subject fluid  group   time_h

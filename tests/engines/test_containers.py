@@ -57,6 +57,11 @@ def test_each_image_gives_the_hosts_result(in_container, expected, tmp_path, too
     assert {path.name for path in (tmp_path / "result").iterdir()} == {path.name for path in (host / tool).iterdir()}
 
 
+def test_the_ingest_image_drafts_a_sample_sheet(in_container, tmp_path):
+    in_container("ingest", "samples", DATA / "turnover_report.csv", "--out", "/out/sheet")
+    assert "S01_plasma_3h\t\t\tS01\t3\t" in (tmp_path / "sheet/samples.tsv").read_text()
+
+
 def test_the_report_image(in_container, expected, tmp_path):
     in_container("report", "report", "/host", "--out", "/out/report", host=expected("srm"))
     assert (tmp_path / "report/report.html").read_text() == (expected("srm") / "report/report.html").read_text()

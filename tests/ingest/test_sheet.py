@@ -21,6 +21,10 @@ def test_what_the_export_states_is_no_guess():
     assert (list(sheet["group"]), list(sheet["guessed"])) == (["liver"] * 2, ["time_h"] * 2)
 
 
+def test_a_table_of_rias_has_runs_too():
+    assert list(draft_sample_sheet(study()[["protein", "run"]].assign(ria=0.5)).samples["time_h"]) == [4, 12]
+
+
 def test_guesses_are_mentioned_until_confirmed_and_a_filled_sheet_is_kept(proteokin, tmp_path):
     export, sheet = tmp_path / "peptides.txt", tmp_path / "sheet/samples.tsv"
     exports.maxquant_peptides(study()).to_csv(export, sep="\t", index=False)

@@ -13,7 +13,7 @@ from proteokin.build_degradation_graph.substrates import fasta_path
 from proteokin.build_degradation_graph.tool import infer_degradation_graph
 from proteokin.formats.reading import read_optional
 from proteokin.formats.writing import write_tables
-from proteokin.runtime.options import INPUT_FILE, Callback, samples_option, settings_from, tool_options
+from proteokin.runtime.options import INPUT_FILE, Callback, GroupedCommand, samples_option, settings_from, tool_options
 from proteokin.runtime.output import output_folder
 
 
@@ -30,7 +30,7 @@ def input_options(callback: Callback) -> Callback:
     return callback
 
 
-@click.command("build-degradation-graph")
+@click.command("build-degradation-graph", cls=GroupedCommand, first=("substrate", "tolerance"))
 @click.argument("files", metavar="FILE...", nargs=-1, required=True, type=INPUT_FILE)
 @input_options
 @tool_options(DegradationSettings)

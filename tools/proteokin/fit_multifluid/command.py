@@ -9,11 +9,11 @@ from proteokin.fit_multifluid.settings import MultifluidSettings
 from proteokin.fit_multifluid.tool import fit_multifluid_turnover
 from proteokin.formats.writing import write_tables
 from proteokin.inference.commands import fitting_run
-from proteokin.runtime.options import INPUT_FILE, tool_options, verdicts_option
+from proteokin.runtime.options import INPUT_FILE, GroupedCommand, tool_options, verdicts_option
 from proteokin.runtime.resume import checkpoint_folder
 
 
-@click.command("fit-multifluid")
+@click.command("fit-multifluid", cls=GroupedCommand, first=("labelling_hours", "plasma", "csf"))
 @click.argument("ria", type=INPUT_FILE)
 @verdicts_option
 @tool_options(MultifluidSettings)

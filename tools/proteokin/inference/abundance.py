@@ -92,7 +92,8 @@ def check_tracer(labels: Collection[str], runs: pd.DataFrame, channels: tuple[st
         )
     if runs["time_h"].isna().all():
         raise InputError(
-            f"No run has a time. Give a sample sheet (--samples) with the columns run and time_h. {otherwise}"
+            f"No run has a time. Give a sample sheet (--samples) with the columns run and time_h: "
+            f"'proteokin samples' writes one to fill in. {otherwise}"
         )
     if untimed := sorted(runs.loc[runs["time_h"].isna(), "run"].unique()):
         say(f"{count_of(len(untimed), 'run')} without a time, left out of ria.tsv: {listing(untimed)}.")

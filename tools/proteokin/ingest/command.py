@@ -11,17 +11,17 @@ from proteokin.formats.reading import TableFile, read_optional
 from proteokin.formats.writing import TableWriter
 from proteokin.ingest.settings import IngestSettings
 from proteokin.ingest.tool import IngestResult, ingested, with_design
-from proteokin.runtime.options import INPUT_FILE, samples_option, tool_options
+from proteokin.runtime.options import INPUT_FILE, GroupedCommand, samples_option, tool_options
 from proteokin.runtime.output import output_folder
 from proteokin.runtime.progress import each_note_once
 
 
-@click.command("ingest")
+@click.command("ingest", cls=GroupedCommand, first=("heavy",))
 @click.argument("reports", metavar="REPORT...", nargs=-1, required=True, type=INPUT_FILE)
 @samples_option
 @tool_options(IngestSettings)
 def command(reports: Sequence[Path], samples: Path | None, out: Path, **options: Any) -> None:
-    """Read Skyline reports, MSstats tables or plain tables of peak areas.
+    """Read the exports of MaxQuant, DIA-NN, Spectronaut, FragPipe, Proteome Discoverer or Skyline, or plain tables.
 
     Writes transitions.tsv, peptides.tsv (what became of each peptide) and, with a tracer, ria.tsv.
     """

@@ -6,13 +6,15 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from proteokin.formats.reading import Table, TableFile
-from proteokin.formats.samples import GUESSED, SAMPLE_COLUMNS, run_stem
+from proteokin.formats.reading import Table, TableFile, column_batches, head_of
+from proteokin.formats.samples import GUESSED, SAMPLE_COLUMNS, annotations, run_stem
+from proteokin.formats.schemas import SYNONYMS
 from proteokin.ingest.reports import runs_of
 from proteokin.ingest.run_names import guess_samples
 from proteokin.ingest.settings import IngestSettings
+from proteokin.ingest.tool import is_ria_input
 from proteokin.runtime.errors import count_of
-from proteokin.runtime.progress import say
+from proteokin.runtime.progress import each_note_once, say
 
 _ALWAYS = ["run", "group", "replicate", "subject", "time_h"]
 _IF_KNOWN = ["fluid", "fraction", "block"]
@@ -29,7 +31,9 @@ def draft_sample_sheet(exports: Table | Sequence[Table]) -> SampleSheet:
     The column `guessed` names the cells of each row that are guesses. Ingest mentions them until it is deleted.
     """
     exports = [exports] if isinstance(exports, pd.DataFrame | TableFile) else exports
-    stated = runs_of(exports, IngestSettings()).reindex(columns=["run", "file", *SAMPLE_COLUMNS]).astype(object)
+    with each_note_once():
+        stated = pd.concat(map(_runs, exports), ignore_index=True)
+    stated = stated.reindex(columns=["run", "file", *SAMPLE_COLUMNS]).astype(object)
     runs = stated.mask(stated == "").groupby("run")
     # A run that holds several samples, or several files, has no one value for the sheet.
     stated = runs.first().mask(runs.nunique() > 1)
@@ -44,6 +48,17 @@ def draft_sample_sheet(exports: Table | Sequence[Table]) -> SampleSheet:
     _describe(sheet, [name for name in sheet if name in is_guess and is_guess[name].any()])
     text = sheet.columns.drop("time_h")
     return SampleSheet(sheet.fillna(dict.fromkeys(text, "")).astype({"time_h": float} | dict.fromkeys(text, str)))
+
+
+def _runs(export: Table) -> pd.DataFrame:
+    if not is_ria_input(head_of(export)):
+        return runs_of([export], IngestSettings())
+    found = []
+    for columns in column_batches(export):
+        if not (run := columns.find(*SYNONYMS["run"])):
+            raise columns.lacks("a column 'run'", "A table of RIAs that has its times needs no sample sheet.")
+        found.append(annotations(columns).assign(run=columns.names(run)).drop_duplicates())
+    return pd.concat(found)
 
 
 def _in_natural_order(name: str) -> list[str | int]:

@@ -11,11 +11,11 @@ from proteokin.formats.reading import read_optional
 from proteokin.formats.writing import write_tables
 from proteokin.quantify_lcms.settings import LcmsSettings
 from proteokin.quantify_lcms.tool import quantify_peptides
-from proteokin.runtime.options import INPUT_FILE, samples_option, targets_option, tool_options
+from proteokin.runtime.options import INPUT_FILE, GroupedCommand, samples_option, targets_option, tool_options
 from proteokin.runtime.output import output_folder
 
 
-@click.command("quantify-lcms")
+@click.command("quantify-lcms", cls=GroupedCommand, first=("targets", "heavy", "label"))
 @click.argument("files", metavar="FILE...", nargs=-1, required=True, type=INPUT_FILE)
 @targets_option
 @samples_option
