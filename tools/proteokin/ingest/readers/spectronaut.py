@@ -200,7 +200,7 @@ def _by_channel(
     is_alone = has_no_second & np.isfinite(first) & np.isnan(others[-1])
     is_named_heavy = is_alone & _is_labelled(columns, columns.find(*_OF_ALL_CHANNELS))
     on_heavy_row = is_alone & _is_labelled(columns, columns.find(_LABELLED_SEQUENCE))
-    is_own = np.any([_quantities(columns, run, name) == first for name in (_TARGET, *_BY_ROW) if on_heavy_row.any()], 0)
+    is_own = np.any([_quantities(columns, run, name) == first for name in _BY_ROW if on_heavy_row.any()], 0)
     is_heavy = is_named_heavy | (on_heavy_row & is_own)
     # Where the heavy row's value is not known to be its own, it is the light row's, which says so itself.
     light = np.where(is_heavy | on_heavy_row, np.nan, first)
