@@ -207,7 +207,7 @@ def test_spectronauts_fragments_are_transitions():
 def test_label_free_experiments_named_l_and_h_are_no_channels():
     table = pd.DataFrame({"Protein IDs": ["P1"], "Peptides L 1": 1, "Peptides H 1": 1})
     table = table.assign(**{"Intensity L 1": 1e5, "Intensity H 1": 2e5})
-    assert read(table)[["run", "label"]].to_numpy().tolist() == [["L 1", "light"], ["H 1", "light"]]
+    assert read(table)[["run", "label"]].to_numpy().tolist() == [["L 1", ""], ["H 1", ""]]
 
 
 def test_evidence_adds_up_a_precursors_peaks_and_knows_runs_by_experiment_too():
@@ -253,7 +253,7 @@ def test_a_time_in_spectronauts_condition_is_no_part_of_the_group():
 )
 def test_proteome_discoverers_forms_are_named_without_their_label(modifications, peptide):
     names = {"Master Protein Accessions": ["P1; P2"], "Annotated Sequence": "[K].mCDCTSk.[L]"}
-    table = pd.DataFrame(names | {"Modifications": modifications, "Abundance: F1: Sample": 1e5})
+    table = pd.DataFrame(names | {"Modifications": modifications, "Abundance: F1: Light, Sample": 1e5})
     (row,) = read(table).itertuples()
     assert (row.protein, row.peptide, row.run, row.label) == ("P1;P2", peptide, "F1", "light")
 
@@ -261,3 +261,16 @@ def test_proteome_discoverers_forms_are_named_without_their_label(modifications,
 @pytest.mark.parametrize("kept", ["Entry Name", "PG.Genes", "Master Protein Accessions"])
 def test_a_reshaped_table_is_plain_whatever_columns_it_has_kept(kept):
     assert_true_rias(ingested(STUDY.assign(**{kept: "x"})).ria)
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"Master Protein Accessions": "P1", "Modifications": ["", "1xLabel:13C(6) [K4]"], "Abundance: F1: Sample": 0},
+        {"Protein": "P1", "Entry Name": "x", "Modified Sequence": ["AGDK", "AGDK[6.0201]"], "F1 Intensity": 0},
+        {"Proteins": "P1", "Modified sequence": ["_AGDK_", "_AGDK(Lys6)_"], "Raw file": "F1", "Intensity": 0},
+    ],
+)
+def test_a_label_searched_as_a_variable_modification_is_a_channel(columns):
+    table = pd.DataFrame({"Sequence": "AGDK"} | columns | {list(columns)[-1]: [3e5, 1e5]})
+    assert list(ingested(table, pd.DataFrame({"run": ["F1"], "time_h": 4})).ria["ria"]) == [0.25]

@@ -7,7 +7,6 @@ from dataclasses import replace
 import numpy as np
 
 from proteokin.formats.columns import Columns, simplified
-from proteokin.formats.transitions import LIGHT
 from proteokin.ingest.areas import Areas, Reader
 from proteokin.ingest.readers import engines
 from proteokin.ingest.readers.engines import marked, matching_headers
@@ -56,7 +55,7 @@ def read(columns: Columns, settings: IngestSettings) -> Iterator[Areas]:
     for match in own:
         # A label-free experiment may be named 'low light'.
         run = match["run"] if is_labelled else match[0][: match.start("kind")][:-1]
-        label = engines.channel_label(match["channel"]) if is_labelled else LIGHT
+        label = engines.channel_label(match["channel"]) if is_labelled else ""
         yield replace(rows, area=engines.quantities(columns, match[0]), run=run or _only_run(columns), label=label)
 
 

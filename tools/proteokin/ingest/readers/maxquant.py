@@ -10,7 +10,6 @@ import pandas as pd
 
 from proteokin.formats.categoricals import combined
 from proteokin.formats.columns import Columns
-from proteokin.formats.transitions import LIGHT
 from proteokin.ingest.areas import RATIO, Areas, Reader
 from proteokin.ingest.readers import engines
 from proteokin.ingest.readers.engines import CONTAMINANT, DECOY, Mask, marked, matching_headers
@@ -64,7 +63,7 @@ def read(columns: Columns, settings: IngestSettings) -> Iterator[Areas]:
             say(f"{columns.source}: ISO-MSMS rows were kept. Re-quantify traced their weaker channel, noise included.")
     for header, experiment, label in own:
         run = rows.run if raw_file else experiment or engines.only_run(columns)
-        yield replace(rows, area=engines.quantities(columns, header), run=run, label=label or LIGHT)
+        yield replace(rows, area=engines.quantities(columns, header), run=run, label=label)
 
 
 def _offered(columns: Columns, settings: IngestSettings) -> dict[str, list[_Quantity]]:

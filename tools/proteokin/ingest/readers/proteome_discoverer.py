@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -12,7 +13,6 @@ from proteokin.formats.categoricals import combined, for_each
 from proteokin.formats.columns import Columns, simplified
 from proteokin.formats.numbers import MISSING
 from proteokin.formats.samples import run_stem
-from proteokin.formats.transitions import LIGHT
 from proteokin.ingest.areas import Areas, Reader
 from proteokin.ingest.readers import engines
 from proteokin.ingest.readers.engines import CONTAMINANT, Mask, marked, matching_headers
@@ -43,11 +43,11 @@ def recognises(columns: Columns) -> bool:
 
 
 def read(columns: Columns, settings: IngestSettings) -> Iterator[Areas]:
-    rows = _rows(columns, settings)
     if columns.find("precursor abundance"):
-        yield _of_psms(columns, rows, settings)
+        yield _of_psms(columns, settings)
         return
     matches = matching_headers(columns, _ABUNDANCE)
+    rows = _rows(columns, settings, any(match["channel"] for match in matches))
     if any(_REPORTER.fullmatch(match["channel"] or "") for match in matches):
         raise engines.isobaric(columns)
     if not matches:
@@ -68,20 +68,18 @@ def read(columns: Columns, settings: IngestSettings) -> Iterator[Areas]:
             area=engines.quantities(columns, match[0]),
             run=run,
             file=f"{run} {factors[run]}" if factors[run] else "",
-            label=engines.channel_label(match["channel"] or LIGHT),
+            label=engines.channel_label(match["channel"] or ""),
         )
 
 
-def _of_psms(columns: Columns, rows: Areas, settings: IngestSettings) -> Areas:
+def _of_psms(columns: Columns, settings: IngestSettings) -> Areas:
     quantity = engines.chosen_quantity(columns, _PROGRAM, ["Precursor Abundance"], settings)
     run, channel = columns.require("spectrum file", "file id"), columns.find("quan channel")
     columns.name_categories(run)
     if channel:
         say(f"{columns.source} holds PSMs, so a pair needs a spectrum of each channel. The peptide groups have more.")
-    elif marked(columns, columns.find("modifications"), re.compile("Label:")).any():
-        raise columns.lacks("a column 'Quan Channel'", "Export the PSMs with it, or better the peptide groups.")
     return replace(
-        rows,
+        _rows(columns, settings, channel is not None),
         area=engines.quantities(columns, columns.require(quantity)),
         run=columns.categories(run, run_stem),
         file=columns.categories(columns.find("file id")),
@@ -93,7 +91,7 @@ def _of_psms(columns: Columns, rows: Areas, settings: IngestSettings) -> Areas:
     )
 
 
-def _rows(columns: Columns, settings: IngestSettings) -> Areas:
+def _rows(columns: Columns, settings: IngestSettings, has_channels: bool) -> Areas:
     """Return what all of a row's abundances share."""
     protein = columns.require("master protein accessions", "accession")
     left_out = engines.unwanted(columns, protein)
@@ -109,7 +107,7 @@ def _rows(columns: Columns, settings: IngestSettings) -> Areas:
         area=np.empty(0),
         run="",
         protein=columns.categories(protein, _accessions),
-        peptide=_peptides(columns) if is_of_peptides else "",
+        peptide=_peptides(columns, has_channels) if is_of_peptides else "",
         gene=columns.categories(columns.find("gene symbol"), engines.protein_group),
         shared=(for_each(info, lambda word: simplified(word) in _SHARED, bool) | (groups > 1)) & is_of_peptides,
         left_out=left_out,
@@ -138,13 +136,15 @@ def _peak(result: str) -> str:
     return f"peak {result}" if result not in ("", "NA") else "total"
 
 
-def _peptides(columns: Columns) -> pd.Categorical:
+def _peptides(columns: Columns, has_channels: bool) -> pd.Categorical:
+    """With channels, the light and heavy forms are one peptide. Without, only the label tells them apart."""
     sequences = columns.name_categories(columns.require("sequence", "annotated sequence"))
-    return combined([sequences, columns.categories(columns.find("modifications"), str)], _modified_sequence)
+    modifications = columns.categories(columns.find("modifications"), str)
+    return combined([sequences, modifications], partial(_modified_sequence, with_labels=not has_channels))
 
 
-def _modified_sequence(sequence: str, modifications: str) -> str:
-    """Write the peptide in ProForma, without its isotope labels: the light and heavy forms are one peptide."""
+def _modified_sequence(sequence: str, modifications: str, with_labels: bool) -> str:
+    """Write the peptide in ProForma."""
     residues = re.sub(r"^\[[^]]*\]\.|\.\[[^]]*\]$", "", sequence).upper()  # of '[K].mLVDDk.[L]'
     at: dict[int, str] = defaultdict(str)
     modifications = " ".join(modifications.split())
@@ -152,8 +152,10 @@ def _modified_sequence(sequence: str, modifications: str) -> str:
         match = _OF_GROUP.fullmatch(part) or _OF_PSM.fullmatch(part)
         if match is None:  # it still tells this form from the others
             at[_UNPLACED] += f"[{part}]"
-        elif not match["name"].startswith("Label:"):
-            name = _ISOTOPES.sub("", match["name"])  # 'Dimethyl:2H(4)' pairs with 'Dimethyl'
+        elif with_labels or not match["name"].startswith("Label:"):
+            name = (
+                match["name"] if with_labels else _ISOTOPES.sub("", match["name"])
+            )  # 'Dimethyl:2H(4)' pairs with 'Dimethyl'
             for site in (match["sites"] or "").split("; "):
                 at[_position(site, len(residues))] += f"[{name}]"
     middle = "".join(residue + at[position] for position, residue in enumerate(residues, start=1))
