@@ -36,10 +36,15 @@ def scaling_row(name, usual, large):
     }
 
 
-def cost_of(*arguments):
-    """Run proteokin. Memory is the peak over time of all its processes together, with shared pages counted once."""
+def cost_of(*arguments, source=None):
+    """Run proteokin. Memory is the peak over time of all its processes together, with shared pages counted once.
+
+    `source` is a folder with another version of the package.
+    """
     start, cpu_before, peak = time.perf_counter(), sum(os.times()[2:4]), 0
-    process = psutil.Popen([sys.executable, "-m", "proteokin", *map(str, arguments)], stdout=subprocess.DEVNULL)
+    environment = os.environ | ({"PYTHONPATH": str(source)} if source else {})
+    command = [sys.executable, "-m", "proteokin", *map(str, arguments)]
+    process = psutil.Popen(command, stdout=subprocess.DEVNULL, env=environment)
     while True:
         try:
             assert process.wait(timeout=0.25) == 0

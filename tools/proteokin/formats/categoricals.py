@@ -8,12 +8,14 @@ import pandas as pd
 from numpy.typing import NDArray
 
 _LARGEST_KEY = 2**62
+_DENSE_KEYS = 4  # up to this many possible keys for each row, counting them is faster than sorting
 
 
 def from_codes(codes: NDArray[Any], names: Sequence[str] | NDArray[Any] | pd.Index) -> pd.Categorical:
     """Return `names[codes]`. The names may repeat, and be in any order."""
     ranks, categories = pd.factorize(pd.Index(names, dtype=str), sort=True)
-    return pd.Categorical.from_codes(ranks[codes], categories, validate=False)
+    ranks = ranks.astype(np.min_scalar_type(-len(categories) - 1))
+    return pd.Categorical.from_codes(ranks.take(codes), categories, validate=False)
 
 
 def constant(name: str, length: int) -> pd.Categorical:
@@ -51,6 +53,8 @@ def combined(parts: Sequence[Any], name: Callable[..., str]) -> pd.Categorical:
 
 def concatenated(parts: Sequence[Any], lengths: Sequence[int]) -> pd.Categorical:
     """Put columns of names one below the other. A single name stands for all rows of its part."""
+    if len(parts) == 1 and not isinstance(parts[0], str):
+        return as_categorical(parts[0])
     names: list[str] = []
     codes: dict[Any, Any] = {}  # the columns of a wide table share their names
     keys = [part if isinstance(part, str) else id(part) for part in parts]
@@ -83,7 +87,11 @@ def row_keys(table: pd.DataFrame, columns: Sequence[str]) -> NDArray[np.int64]:
     keys, size = np.zeros(len(table), dtype=np.int64), 1
     for name in columns:
         column = table[name]
-        if column.dtype == "category" and column.cat.categories.is_monotonic_increasing and not column.hasnans:
+        if column.dtype == float and column.isna().all():
+            continue
+        if column.dtype == bool:
+            codes, distinct = column.to_numpy(), [False, True]
+        elif column.dtype == "category" and column.cat.categories.is_monotonic_increasing and not column.hasnans:
             codes, distinct = column.array.codes, column.cat.categories
         else:
             plain = column.astype(object) if column.dtype == "category" else column
@@ -100,10 +108,20 @@ def row_keys(table: pd.DataFrame, columns: Sequence[str]) -> NDArray[np.int64]:
 
 def key_groups(keys: NDArray[np.int64]) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
     """Number the distinct keys in their order. Return each row's number, and the first row of each number."""
-    group, distinct = pd.factorize(keys, sort=True)
-    first = np.empty(len(distinct), dtype=np.intp)
-    first[group[::-1]] = np.arange(len(keys))[::-1]
-    return group, first
+    # Equal keys mostly stand together, and then only the first of each stretch needs to be looked at.
+    is_start = np.ones(len(keys), dtype=bool)
+    np.not_equal(keys[1:], keys[:-1], out=is_start[1:])
+    starts = np.flatnonzero(is_start)
+    keys = keys[starts]
+    if len(keys) and keys.max() < _DENSE_KEYS * len(is_start):
+        is_present = np.bincount(keys) > 0
+        group, count = (np.cumsum(is_present) - 1).take(keys), is_present.sum()
+    else:
+        distinct, group = np.unique(keys, return_inverse=True)
+        count = len(distinct)
+    first = np.empty(count, dtype=np.intp)
+    first[group[::-1]] = starts[::-1]
+    return np.repeat(group, np.diff(starts, append=len(is_start))), first
 
 
 def row_groups(table: pd.DataFrame, columns: Sequence[str]) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
@@ -145,4 +163,4 @@ class RowLookup:
     def of(self, table: pd.DataFrame) -> dict[str, Any]:
         """Return the values' columns, with a row for each row of a table."""
         positions = self.positions(table)
-        return {name: column[positions] for name, column in self._columns.items()}
+        return {name: column.take(positions) for name, column in self._columns.items()}

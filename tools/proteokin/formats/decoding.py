@@ -18,7 +18,8 @@ from proteokin.runtime.progress import say
 MAX_TABLE_BYTES = 8 * 2**30  # of what is held in memory whole
 # Real reports shrink 5 to 50 times. Far beyond that, an archive is refused before it fills the memory.
 MAX_EXPANSION = 400
-_BLOCK = 2**24
+_BLOCK = 2**20
+_SMALL_BYTES = 2**26  # up to which any expansion is harmless
 # An accented letter in UTF-8, or a whole word beyond ASCII, which no western language has.
 _NOT_WESTERN = re.compile(rb"[\xc2\xc3][\xa0-\xbf]|[\x80-\x84\x86-\x95\x98-\x9f\xa1-\xff]{4}")
 
@@ -101,7 +102,7 @@ def check_archive(content: bytes, name: str) -> None:
 
 
 def _limit(size: int, most_bytes: float) -> float:
-    return min(most_bytes, max(MAX_EXPANSION * size, 4 * _BLOCK))
+    return min(most_bytes, max(MAX_EXPANSION * size, _SMALL_BYTES))
 
 
 def as_text(content: bytes, name: str) -> io.TextIOWrapper:

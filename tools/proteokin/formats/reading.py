@@ -80,6 +80,7 @@ class TableFile:
         frame = block.cells.select(kept).to_pandas(use_threads=False, split_blocks=True)
         frame.columns, frame.index = [header[at] for at in kept], pd.Index(block.positions, name=self._cells.unit)
         frame.attrs = {"source": self.path.name, "separator": self._cells.separator}
+        frame.attrs["folder"] = self.path.resolve().parent.name
         frame.attrs |= {} if is_whole else {"is_batch": True}
         return frame
 

@@ -15,6 +15,7 @@ _NAMED_LABEL = re.compile(
     r"|^(\+0\d|\+\da|10a|d0[34]|d10|ob[12])$",  # Skyline's three-letter codes
     re.IGNORECASE,
 )
+_UNMODIFIED = re.compile("[A-Z]*")
 _MASS = re.compile(r"[+-]?\d+([.,]\d*)?")
 # Isotope labels add 1 to 11 Da to a residue. Only deamidation is as light, and the light peptide has it too.
 _LABEL_MASS_DA = (0.99, 12)
@@ -40,11 +41,13 @@ def split_modifications(peptide: str) -> tuple[str, frozenset[tuple[int, str]]]:
 
 
 def bare_sequence(peptide: str) -> str:
-    return split_modifications(peptide)[0]
+    return peptide if _UNMODIFIED.fullmatch(peptide) else split_modifications(peptide)[0]
 
 
 def split_label(peptide: str) -> tuple[str, tuple[IsotopeLabel, ...]]:
     """Return a peptide without its isotope labels, and those labels: 'AGK' and 8 Da on K for 'AGK(UniMod:259)'."""
+    if _UNMODIFIED.fullmatch(peptide):
+        return peptide, ()
     labels, light, residue = [], [], ""
     for part in _parts(peptide):
         is_modification = part[0] in _OPENERS

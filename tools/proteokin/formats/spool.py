@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from proteokin.formats.categoricals import distinct_rows
+from proteokin.formats.categoricals import constant, distinct_rows
 
 # Enough that the cost of a call to pandas does not count, and few enough that a batch and its copies take 200 MB.
 BATCH_ROWS = 500_000
@@ -43,9 +43,11 @@ class _Vocabulary:
     def decode(self, codes: NDArray[Any]) -> pd.Categorical:
         names, ranks = self.in_order()
         present = np.zeros(len(names), dtype=bool)
+        if codes.min() == codes.max():
+            return constant(names[ranks[codes[0]]], len(codes))
         present[ranks[np.bincount(codes, minlength=len(names)) > 0]] = True
         renumbered = (np.cumsum(present) - 1).astype(np.min_scalar_type(-len(names)))[ranks]
-        return pd.Categorical.from_codes(renumbered[codes], names[present], validate=False)
+        return pd.Categorical.from_codes(renumbered.take(codes), names[present], validate=False)
 
 
 @dataclass(frozen=True)
@@ -81,7 +83,9 @@ class Spool:
     def add(self, table: pd.DataFrame) -> None:
         varying, constants = {}, {}
         for name, column in table.items():
-            if column.dtype == "category":
+            if column.dtype == "category" and len(column.cat.categories) == 1:
+                values = self._vocabulary(name).encode(column.array[:1])
+            elif column.dtype == "category":
                 values = self._vocabulary(name).encode(column.array)
             else:
                 values = column.to_numpy()
@@ -100,7 +104,7 @@ class Spool:
         order = np.argsort(proteins.codes, kind="stable")
         records = np.empty(len(table), [(f"f{name}", values.dtype) for name, values in varying.items()])
         for name, values in varying.items():
-            records[f"f{name}"] = values[order]
+            records[f"f{name}"] = values.take(order)
         starts = np.cumsum([0, *np.bincount(proteins.codes, minlength=len(proteins.categories))])
         numbers = self._vocabulary("protein").encode(pd.Categorical(proteins.categories))
         self._chunks.append(_Chunk(self._file.seek(0, io.SEEK_END), records.dtype, constants, numbers, starts))
@@ -146,7 +150,9 @@ class Spool:
         length, filled = sum(stop - start for _, start, stop in spans), 0
         kinds = {name: self._kinds[name] for name in columns}
         values = {
-            name: np.zeros(length, np.intp) if isinstance(kind, _Vocabulary) else _missing(length, kind)
+            name: np.zeros(length, np.min_scalar_type(len(kind.numbers)))
+            if isinstance(kind, _Vocabulary)
+            else _missing(length, kind)
             for name, kind in kinds.items()
         }
         for chunk, start, stop in spans:

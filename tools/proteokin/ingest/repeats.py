@@ -65,8 +65,8 @@ class Repeats:
 
     def _added_up(self, areas: pd.DataFrame) -> pd.DataFrame:
         """A search engine may find a precursor several times in a run. A ratio must come from the same finds."""
-        areas = areas.assign(point=row_groups(areas, _ALL_CHANNELS)[0])
-        row = row_groups(areas, ["point", "source", "position"])[0]
+        areas = areas.assign(point=row_groups(areas, [*_ALL_CHANNELS, "source"])[0])
+        row = row_groups(areas, ["point", "position"])[0]
         is_ratio = (areas["label"] == RATIO).to_numpy()
         is_seen = (areas["area"] > 0).to_numpy()
         is_pair = np.bincount(row, is_seen & ~is_ratio)[row] > 1

@@ -116,7 +116,8 @@ def _from_areas(
         peptides["is_bounded"] = lacks_ria & is_among(peptides, abundances.with_bound)
         failures["no RIA, as no transition was measured in both channels"] = lacks_ria & ~peptides["is_bounded"]
     peptides = with_verdicts(peptides, failures)
-    summarise(peptides["status"], peptides["reason"], "peptide", "Check the export, --design and --label-residue.")
+    noun = "peptide" if (peptides["peptide"] != "").any() else "protein"
+    summarise(peptides["status"], peptides["reason"], noun, "Check the export, --design and --label-residue.")
     yield "peptides", peptides
 
 
@@ -130,7 +131,7 @@ def _kept_rows(areas: Spool, forms: RowLookup, runs: RowLookup, settings: Ingest
 
 
 def _describe(tally: Counter[str], forms: pd.DataFrame, runs: pd.DataFrame, labels: list[str]) -> None:
-    counts = [count_of(forms.loc[forms[name] != "", name].nunique(), name) for name in PEPTIDE]
+    counts = [count_of(forms[name].nunique(), name) for name in PEPTIDE if (forms[name] != "").any()]
     say(
         f"Read {count_of(tally['areas'], 'area')} ({tally['zero']:,} zero, and {tally['all'] - tally['areas']:,} "
         f"missing besides): {', '.join(counts)}, {count_of(runs['run'].nunique(), 'run')}, labels {listing(labels)}."
