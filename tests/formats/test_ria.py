@@ -46,3 +46,20 @@ def test_sharing_is_by_sequence_and_not_by_mere_labels():
 def test_names_that_look_alike_are_pointed_out(caplog):
     ria = parse_ria(pd.DataFrame({"protein": "P", "fluid": ["CSF", "csf"], "time_h": 1, "ria": 0.1}))
     assert list(ria["fluid"]) == ["CSF", "csf"] and "look alike" in caplog.text
+
+
+def test_groups_at_the_same_times_are_courses_and_those_that_follow_each_other_are_not(caplog):
+    table = pd.DataFrame({"protein": "P", "subject": "S", "group": list("aabb"), "ria": 0.1})
+    assert list(parse_ria(table.assign(time_h=[1, 2, 1, 2]))["group"]) == list("aabb")
+    assert set(parse_ria(table.assign(time_h=[1, 2, 3, 4]))["group"]) == {""} and "changes with time" in caplog.text
+
+
+def test_rows_that_only_a_further_column_tells_apart_are_pointed_out(caplog):
+    ria = parse_ria(pd.DataFrame({"protein": "P", "time_h": 1, "ria": [0.1, 0.5], "drug": ["no", "yes"], "sex": "F"}))
+    assert list(ria["drug"]) == ["no", "yes"] and "only in 'drug'," in caplog.text
+
+
+def test_a_censored_row_has_no_ria_and_a_ratio_becomes_one():
+    table = pd.DataFrame({"protein": "P", "time_h": [1, 2], "light": 9, "heavy": [0, 1], "censored": ["heavy", ""]})
+    assert list(parse_ria(table)["ria"].fillna(-1)) == [-1, 0.1]
+    assert parse_ria(pd.DataFrame({"protein": "P", "time_h": [1], "Ratio H/L": 3}))["ria"].item() == 0.75

@@ -11,15 +11,13 @@ from proteokin.formats.schemas import CENSORING, RIA_COLUMNS
 from proteokin.formats.spool import Spool
 from proteokin.formats.transitions import HEAVY, LIGHT, PRECURSOR
 from proteokin.inference.abundance import channel_sums, label_sites, tell_unpaired
-from proteokin.ingest.detection import SAMPLE, Detection
+from proteokin.ingest.detection import COLUMNS, SAMPLE, Detection
 from proteokin.ingest.peptides import PEPTIDE, is_among
 from proteokin.ingest.reports import Source
 from proteokin.ingest.residues import labelled_residues
 from proteokin.ingest.settings import IngestSettings
 from proteokin.runtime.errors import count_of
 from proteokin.runtime.progress import say
-
-_FOR_DETECTION = [*SAMPLE, LIGHT, HEAVY, "censors"]
 
 
 class Abundances:
@@ -53,7 +51,7 @@ class Abundances:
         samples = distinct_rows(runs, SAMPLE)
         detection = Detection(0.0, RowLookup(samples, samples[[]]))
         if self._censors_any:
-            detection = Detection.of(lambda: self._points.batches(_FOR_DETECTION), samples, self._settings.noise_floor)
+            detection = Detection.of(lambda: self._points.batches(COLUMNS), samples, self._settings.noise_floor)
         has_heavy = is_among(peptides, list(self._with_heavy(detection.noise_floor)))
         self.residues = labelled_residues(peptides["peptide"].tolist(), has_heavy, self._settings)
         tally = Counter[str]()

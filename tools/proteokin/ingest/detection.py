@@ -1,4 +1,9 @@
-"""Channels that were too weak to see: the noise floor, and each run's detection limit."""
+"""Channels that were too weak to see: the noise floor, and each run's detection limits.
+
+Where detection ends sharply, the limit is the foot of the areas that a run saw. But search engines also miss channels
+far above that, and a bound that does not hold would bias every rate. So each unseen area is predicted, from its partner
+and the ratio of the protein's other peptides in that run. If most lie above the foot, the limit is raised over them.
+"""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -7,14 +12,17 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from proteokin.formats.categoricals import RowLookup, from_codes
+from proteokin.formats.categoricals import RowLookup, from_codes, row_groups
 from proteokin.formats.transitions import HEAVY, LIGHT
+from proteokin.runtime.errors import count_of
 from proteokin.runtime.progress import say
 
 SAMPLE = ["run", "subject", "fluid", "group", "time_h"]  # a table of RIAs may name no runs
+COLUMNS = [*SAMPLE, "protein", LIGHT, HEAVY, "censors", "partner_sought"]
 
-# A run's limit is the area that this share of what it saw lies under: few are seen below it, and not by one stray.
+# The foot of a run's areas is a low quantile, and not the least, which may be a stray.
 _LIMIT_QUANTILE = 0.01
+_COVERED_SHARE = 0.9  # of the unseen areas, by a raised limit. The fits' long tails bear the rest.
 # Placeholders for 'nothing found' heap up far below any signal, and a trough parts them from it.
 _HEAP_OCTAVES_BELOW_MEDIAN = 10
 _TROUGH_OCTAVES_BELOW_MEDIAN = 8
@@ -32,7 +40,7 @@ class Detection:
 
     @staticmethod
     def of(points: Batches, samples: pd.DataFrame, noise_floor: float | None) -> "Detection":
-        """`points` have light, heavy, and `censors`: whether a zero means too weak. `samples` has each SAMPLE."""
+        """`points` have the COLUMNS, where `censors` says if a zero means too weak. `samples` has each SAMPLE."""
         lookup = RowLookup(samples, samples[[]])
         octaves, counts = np.zeros(2 * _OCTAVES, dtype=np.int64), np.zeros(len(samples), dtype=np.int64)
         for sample, areas in _areas_above(0, points, lookup):
@@ -45,24 +53,48 @@ class Detection:
                 "noise. Set another floor with --noise-floor, or none with 0."
             )
         noise_floor = noise_floor or 0.0
-        limits = _limits(_areas_above(noise_floor, points, lookup), counts)
-        return Detection(noise_floor, RowLookup(samples, pd.DataFrame({"detection_limit": limits})))
+        foot = _low_quantiles(_areas_above(noise_floor, points, lookup), counts)
+        unseen = pd.concat(_predicted(batch, noise_floor, lookup) for batch in points())
+        limits = {name: _covering(unseen[unseen["is_heavy"] == (name == HEAVY)], foot) for name in (LIGHT, HEAVY)}
+        if raised := int(((limits[LIGHT] > foot) | (limits[HEAVY] > foot)).sum()):
+            say(
+                f"In {raised:,} of {count_of(len(samples), 'run')}, channels are missing that the protein's other "
+                "peptides put well above the weakest areas seen. The detection limit there was raised to cover them."
+            )
+        return Detection(noise_floor, RowLookup(samples, pd.DataFrame(limits)))
 
     def censored(self, points: pd.DataFrame) -> pd.DataFrame:
         """Empty each channel that is too weak, and the RIA with it. Say which it was if its partner was seen."""
-        censors = points["censors"].to_numpy()
-        light, heavy = (
-            censors & ~((points[name] > 0) & (points[name] >= self.noise_floor)).to_numpy() for name in (LIGHT, HEAVY)
-        )
+        light, heavy = _too_weak(points, self.noise_floor)
         is_censored = (light ^ heavy) & points["partner_sought"].to_numpy()
-        limits = self.limits.of(points)["detection_limit"] if is_censored.any() else np.nan
+        limits = self.limits.of(points) if is_censored.any() else dict.fromkeys((LIGHT, HEAVY), np.nan)
         return points.assign(
             light=points[LIGHT].mask(light),
             heavy=points[HEAVY].mask(heavy),
             ria=points["ria"].mask(light | heavy),
             censored=from_codes(is_censored * (1 + heavy), ["", LIGHT, HEAVY]),
-            detection_limit=np.where(is_censored, limits, np.nan),
+            detection_limit=np.where(is_censored, np.where(heavy, limits[HEAVY], limits[LIGHT]), np.nan),
         )
+
+
+def _too_weak(points: pd.DataFrame, floor: float) -> list[NDArray[np.bool_]]:
+    return [(points["censors"] & ~((points[name] > 0) & (points[name] >= floor))).to_numpy() for name in (LIGHT, HEAVY)]
+
+
+def _predicted(points: pd.DataFrame, floor: float, samples: RowLookup) -> pd.DataFrame:
+    """Return the unseen channels' areas, where the protein has a ratio in that run."""
+    light, heavy = _too_weak(points, floor)
+    ratios = (points[HEAVY] / points[LIGHT]).where(points["censors"] & ~light & ~heavy)
+    usual = ratios.groupby(row_groups(points, ["protein", *SAMPLE])[0]).transform("median")
+    area = (points[LIGHT] * usual).where(heavy, points[HEAVY] / usual)
+    unseen = pd.DataFrame({"sample": samples.positions(points), "is_heavy": heavy, "area": area})
+    return unseen[(light ^ heavy) & points["partner_sought"] & area.notna()]
+
+
+def _covering(unseen: pd.DataFrame, foot: NDArray[np.float64]) -> NDArray[np.float64]:
+    areas = unseen.groupby("sample")["area"]
+    median, most = (areas.quantile(share).reindex(range(len(foot))) for share in (0.5, _COVERED_SHARE))
+    return np.where(median > foot, most, foot)
 
 
 def _areas_above(
@@ -86,7 +118,7 @@ def _noise_floor(octaves: NDArray[np.int64]) -> float:
     return float(2.0 ** (trough + 1 - _OCTAVES)) if is_heap else 0.0
 
 
-def _limits(
+def _low_quantiles(
     batches: Iterator[tuple[NDArray[np.intp], NDArray[np.float64]]], most: NDArray[np.int64]
 ) -> NDArray[np.float64]:
     """Find each sample's quantile exactly, holding only its smallest areas. `most` is how many it may have."""

@@ -111,7 +111,7 @@ def _from_areas(
         for ria in abundances.batches(peptides[peptides["left_out"] == ""], named_runs, further):
             yield "ria", ria
         peptides["label_sites"] = label_sites(peptides["peptide"], abundances.residues)
-        failures[f"no RIA, as it has no {abundances.residues} to label"] = peptides["label_sites"] == 0
+        failures[f"no RIA, as it has no {' or '.join(abundances.residues)} to label"] = peptides["label_sites"] == 0
         lacks_ria = ~is_among(peptides, abundances.with_ria)
         peptides["is_bounded"] = lacks_ria & is_among(peptides, abundances.with_bound)
         failures["no RIA, as no transition was measured in both channels"] = lacks_ria & ~peptides["is_bounded"]

@@ -1,6 +1,5 @@
 """`proteokin merge`: join the results of shards into what one run would have written."""
 
-import csv
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -15,6 +14,7 @@ from proteokin.formats.escaping import unguard
 from proteokin.formats.reading import read_table
 from proteokin.formats.writing import write_table
 from proteokin.inference.comparison import q_values
+from proteokin.pipeline.interleaving import interleave
 from proteokin.quantify_lcms.calibration import PROTEIN_COLUMNS, calibrate, without_calibration
 from proteokin.runtime.errors import InputError, listing
 from proteokin.runtime.options import tool_options
@@ -49,6 +49,7 @@ def command(folders: Sequence[Path], out: Path, **_: Any) -> None:
     _check_alike(folders, records)
     tool, names = records[0]["tool"], records[0]["outputs"]
     settings = {name: value for name, value in records[0]["settings"].items() if name != "shard"}
+    key = "run" if tool == "quantify-lcms" else "protein"  # what the work was shared out by
     with output_folder(out, tool, settings, [folder / name for folder in folders for name in names]) as merged:
         for note in records[0]["notes"]:
             if " failed." not in note and all(note in record["notes"] for record in records):
@@ -57,11 +58,14 @@ def command(folders: Sequence[Path], out: Path, **_: Any) -> None:
             if name == DRAWS:
                 merge_draws([folder / name for folder in folders], merged / name)
                 continue
-            paths = [folder / name for folder in folders]
-            table = _merged_runs(paths) if tool == "quantify-lcms" else _merged_table(paths, "protein")
+            if (tool, name) != ("quantify-lcms", "calibration.tsv"):
+                interleave([folder / name for folder in folders], merged / name, key)
+                _adjust_anew(merged / name)
+            if (tool, name) == ("quantify-lcms", "ria.tsv"):
+                _sort_rias(merged / name)
             if name == _VERDICTS[tool][0]:
-                summarise(table["status"], table["reason"], _VERDICTS[tool][1])
-            table.to_csv(merged / name, sep="\t", index=False, lineterminator="\n", quoting=csv.QUOTE_MINIMAL)
+                verdicts = _cells(merged / name, usecols=["status", "reason"])
+                summarise(verdicts["status"], verdicts["reason"], _VERDICTS[tool][1])
         if tool == "quantify-lcms":
             _calibrate_anew(merged)
 
@@ -105,17 +109,12 @@ def _check_alike(folders: Sequence[Path], records: Sequence[dict[str, Any]]) -> 
             raise InputError(f"{problem}. Give merge each shard's folder once.")
 
 
-def _merged_runs(paths: Sequence[Path]) -> pd.DataFrame:
-    """quantify-lcms is shared out by run, not by protein."""
-    if paths[0].name == "calibration.tsv":
-        return pd.DataFrame()
-    table = _merged_table(paths, "run")
-    if paths[0].name == "ria.tsv":
-        order = ["protein", "peptide", "charge", "fraction", "subject", "fluid", "group", "time_h", "run"]
-        return table.sort_values(
-            order, key=lambda cells: cells.astype(float) if cells.name == "time_h" else cells.map(unguard)
-        )
-    return table
+def _sort_rias(path: Path) -> None:
+    order = ["protein", "peptide", "charge", "fraction", "subject", "fluid", "group", "time_h", "run"]
+    table = _cells(path).sort_values(
+        order, key=lambda cells: cells.astype(float) if cells.name == "time_h" else cells.map(unguard)
+    )
+    _write_cells(table, path)
 
 
 def _calibrate_anew(merged: Path) -> None:
@@ -127,19 +126,20 @@ def _calibrate_anew(merged: Path) -> None:
     write_table(curves, merged / "calibration.tsv")
 
 
-def _merged_table(paths: Sequence[Path], key: str) -> pd.DataFrame:
-    """Cells stay text as they were written, so that merging changes no digit."""
-    parts = [pd.read_csv(path, sep="\t", dtype=str, na_filter=False) for path in paths]
-    owners = pd.concat([part[key].drop_duplicates() for part in parts])
-    if owners.duplicated().any():
-        raise InputError(
-            f"The {key} {owners[owners.duplicated()].iloc[0]!r} is in more than one {paths[0].name}. "
-            "Merge the results of shards from one split."
-        )
-    table = pd.concat(parts).sort_values(key, key=lambda names: names.map(unguard), kind="stable")
-    if "q_value" in table and table["reference"].nunique() > 1:
+def _adjust_anew(path: Path) -> None:
+    if "q_value" not in _cells(path, nrows=0):
+        return
+    table = _cells(path)
+    if table["reference"].nunique() > 1:
         raise InputError("The shards chose different reference groups. Run them with --reference-group.")
-    if "q_value" in table:
-        adjusted = q_values(np.array([float(cell or "nan") for cell in table["p_value"]]))
-        table["q_value"] = ["" if np.isnan(q) else f"{q:.8g}" for q in adjusted]
-    return table
+    adjusted = q_values(np.array([float(cell or "nan") for cell in table["p_value"]]))
+    _write_cells(table.assign(q_value=["" if np.isnan(q) else f"{q:.8g}" for q in adjusted]), path)
+
+
+def _cells(path: Path, **part: Any) -> pd.DataFrame:
+    """Cells stay text as they were written, so that merging changes no digit."""
+    return pd.read_csv(path, sep="\t", dtype=str, na_filter=False, **part)
+
+
+def _write_cells(table: pd.DataFrame, path: Path) -> None:
+    table.to_csv(path, sep="\t", index=False, lineterminator="\n")
