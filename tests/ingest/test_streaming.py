@@ -18,7 +18,7 @@ def written(folder):
 def test_results_do_not_depend_on_batches_row_order_or_format(proteokin, monkeypatch, tmp_path):
     study = simulate_turnover(TurnoverSimulationSettings(proteins=6, subjects=1))
     report = study.report.assign(Note="x")
-    write_table(study.samples.assign(sex="F"), tmp_path / "samples")
+    write_table(study.samples.assign(position="A1"), tmp_path / "samples")
 
     def results(out):
         proteokin("ingest", tmp_path / "report", "--samples", tmp_path / "samples", "--design", "diet", "--out", out)
@@ -32,7 +32,7 @@ def test_results_do_not_depend_on_batches_row_order_or_format(proteokin, monkeyp
     monkeypatch.setattr(spool, "BATCH_ROWS", 500)
     assert results(tmp_path / "batches") == expected
     assert "report: these columns were not used: 'Note'." in expected[0][0]
-    assert expected[0][1]["ria.tsv"].splitlines()[0].endswith(b"\tsex\tdesign")
+    assert expected[0][1]["ria.tsv"].splitlines()[0].endswith(b"\tposition\tdesign")
 
 
 def test_rows_that_differ_only_in_an_unused_column_are_not_merged_unsaid(caplog):

@@ -164,3 +164,10 @@ class RowLookup:
         """Return the values' columns, with a row for each row of a table."""
         positions = self.positions(table)
         return {name: column.take(positions) for name, column in self._columns.items()}
+
+    def added_to(self, table: pd.DataFrame) -> pd.DataFrame:
+        """Return a table with the values' columns, in place of its own or after them."""
+        table = table.copy(deep=False)
+        for name, column in self.of(table).items() if self._columns else []:
+            table[name] = column
+        return table

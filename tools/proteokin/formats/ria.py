@@ -114,14 +114,14 @@ class RiaStudy:
         if self._courses is None or set(columns).isdisjoint(_COURSE):
             return self._spool.distinct(columns)
         rows = self._spool.distinct(list(dict.fromkeys([*columns, *_COURSE])))
-        rows = rows.assign(**self._courses.of(rows))[list(columns)]
+        rows = self._courses.added_to(rows)[list(columns)]
         return as_text(rows.iloc[row_groups(rows, columns)[1]].reset_index(drop=True))
 
     def _batches(
         self, columns: Sequence[str], rows: int | None = None, proteins: Collection[str] | None = None
     ) -> Iterator[pd.DataFrame]:
         for batch in self._spool.batches(columns, rows, proteins):
-            yield batch if self._courses is None else batch.assign(**self._courses.of(batch))
+            yield batch if self._courses is None else self._courses.added_to(batch)
 
     def _add(self, table: Table, design: DesignName | None) -> str:
         head = head_of(table)

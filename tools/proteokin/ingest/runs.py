@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-import numpy as np
 import pandas as pd
 
 from proteokin.formats.categoricals import RowLookup, row_groups
+from proteokin.formats.columns import simplified
 from proteokin.formats.ria import is_free_header
 from proteokin.formats.samples import SAMPLE_COLUMNS, describe_runs, one_spelling
 from proteokin.formats.spool import Spool
@@ -16,16 +16,19 @@ from proteokin.runtime.errors import count_of, listing
 from proteokin.runtime.progress import say
 
 
-def described_runs(areas: Spool, samples: pd.DataFrame | None, sources: Sequence[Source]) -> RowLookup:
-    """Look up a row's run, its SAMPLE_COLUMNS and the sheet's further columns by what the export says of it."""
+def described_runs(
+    areas: Spool, samples: pd.DataFrame | None, sources: Sequence[Source]
+) -> tuple[RowLookup, RowLookup]:
+    """Look up a row's run and SAMPLE_COLUMNS by what the export says of it, and the covariates by that run."""
     written = areas.distinct(RUN_COLUMNS)
     source = ", ".join(dict.fromkeys(sorted(source.name for source in sources)))
     runs = _with_distinct_runs(written, areas)
     for name in ("group", "fluid"):  # a slip may stand in another batch or file than the right spelling
         runs[name] = one_spelling(runs[name], name, source).astype(str)
+    covariates = RowLookup(runs[["run"]].drop_duplicates(), pd.DataFrame())
     if samples is not None:
-        runs = with_sheet(runs, samples, source)
-    return RowLookup(written, runs.drop(columns=["file", "replicate"]))
+        runs, covariates = with_sheet(runs, samples, source)
+    return RowLookup(written, runs.drop(columns=["file", "replicate"])), covariates
 
 
 def _with_distinct_runs(runs: pd.DataFrame, areas: Spool) -> pd.DataFrame:
@@ -43,24 +46,20 @@ def _with_distinct_runs(runs: pd.DataFrame, areas: Spool) -> pd.DataFrame:
     return runs.assign(run=runs["run"].mask(runs["run"].isin(repeated) & (runs["file"] != ""), runs["file"]))
 
 
-def with_sheet(runs: pd.DataFrame, samples: pd.DataFrame, source: str) -> pd.DataFrame:
-    """Lay the sheet over the export's own columns, and add its further columns."""
+def with_sheet(runs: pd.DataFrame, samples: pd.DataFrame, source: str) -> tuple[pd.DataFrame, RowLookup]:
+    """Lay the sheet over the export's own columns. Also return its further columns, to be looked up by run."""
     # Skyline leaves the file name out where a peak is missing, so the last in order stands for the run.
     names = runs[["run", "replicate", "file"]].drop_duplicates().sort_values("file").drop_duplicates("run", keep="last")
     names = names[names["run"] != ""].sort_values("run")
     aliases = [list(filter(None, row)) for row in names.itertuples(index=False)]
     described = describe_runs(samples, aliases, source, runs[["run", *SAMPLE_COLUMNS]].drop_duplicates())
-    described = described.iloc[pd.Index(names["run"]).get_indexer(runs["run"])].set_axis(runs.index)
-    runs, taken = runs.copy(), []
-    for name, given in described.items():
-        if name == "time_h":
-            runs[name] = given.fillna(runs[name])
-        elif name in SAMPLE_COLUMNS:
-            runs[name] = np.where(given == "", runs[name], given.astype(str))
-        elif name not in [*runs, *TRANSITION_COLUMNS] and is_free_header(name):
-            runs[name] = given.astype(str)
-        elif name not in runs:
-            taken.append(name)
-    if taken:
+    further = [name for name in described if name not in SAMPLE_COLUMNS]
+    if taken := [name for name in further if simplified(name) in TRANSITION_COLUMNS or not is_free_header(name)]:
         say(f"The sample sheet's {listing(taken)} was not used, as the tables have a column of that meaning.")
-    return runs
+    covariates = RowLookup(names[["run"]], described[further].drop(columns=taken).astype(str))
+    described = described.iloc[pd.Index(names["run"]).get_indexer(runs["run"])].set_axis(runs.index)
+    given = {
+        name: own.fillna(runs[name]) if name == "time_h" else own.astype(str).mask(own == "", runs[name])
+        for name, own in described.drop(columns=further).items()
+    }
+    return runs.assign(**given), covariates

@@ -12,7 +12,7 @@ from proteokin.formats.categoricals import RowLookup, as_text, constant, distinc
 from proteokin.formats.designs import DESIGN, DESIGNS
 from proteokin.formats.reading import Table, head_of, whole
 from proteokin.formats.ria import PRECURSOR_RATE, RiaStudy, holds_rias
-from proteokin.formats.samples import SAMPLE_COLUMNS, with_sample_sheet
+from proteokin.formats.samples import with_sample_sheet
 from proteokin.formats.spool import Spool
 from proteokin.formats.transitions import HEAVY, LIGHT, TRANSITION_COLUMNS
 from proteokin.inference.abundance import check_tracer, label_sites
@@ -82,18 +82,17 @@ def _from_areas(
 ) -> Output:
     areas, sources = long_table(reports, settings, scratch)
     forms = described_peptides(areas, settings.shared_peptides == "drop")
-    runs = described_runs(areas, samples, sources)
+    runs, covariates = described_runs(areas, samples, sources)
     kept, named_runs = forms.values[forms.values["left_out"] == ""], runs.values[runs.values["run"] != ""]
     labels = sorted(kept["label"].unique())
     abundances = Abundances(sources, settings, scratch) if settings.heavy == "tracer" and len(kept) else None
     if abundances:
         check_tracer(labels, named_runs, settings.labels)
     further = ["gene"] * bool((kept["gene"] != "").any())
-    further += [name for name in runs.values if name not in ("run", *SAMPLE_COLUMNS)]
     repeats, tally, with_area = Repeats(sources), Counter[str](), []
     for rows in _kept_rows(areas, forms, runs, settings):
         transitions = repeats.resolved(rows)
-        yield "transitions", transitions[[*TRANSITION_COLUMNS, *further]]
+        yield "transitions", covariates.added_to(transitions[[*TRANSITION_COLUMNS, *further]])
         area = transitions["area"]
         tally.update(all=len(area), areas=area.count(), zero=(area == 0).sum(), cut=transitions["truncated"].sum())
         with_area.append(distinct_rows(transitions.loc[area.notna(), PEPTIDE], PEPTIDE))
@@ -109,7 +108,7 @@ def _from_areas(
         further = ["block"] * bool((named_runs["block"] != "").any()) + further
         further += ["labelled_sites"] * bool(kept["labelled_sites"].notna().any())
         for ria in abundances.batches(peptides[peptides["left_out"] == ""], named_runs, further):
-            yield "ria", ria
+            yield "ria", covariates.added_to(ria)
         peptides["label_sites"] = label_sites(peptides["peptide"], abundances.residues)
         failures[f"no RIA, as it has no {' or '.join(abundances.residues)} to label"] = peptides["label_sites"] == 0
         lacks_ria = ~is_among(peptides, abundances.with_ria)
@@ -123,7 +122,7 @@ def _from_areas(
 
 def _kept_rows(areas: Spool, forms: RowLookup, runs: RowLookup, settings: IngestSettings) -> Iterator[pd.DataFrame]:
     for batch in areas.batches():
-        rows = batch.assign(**forms.of(batch), **runs.of(batch))
+        rows = runs.added_to(forms.added_to(batch))
         if settings.truncated_peaks == "use":
             rows["truncated"] = False
         is_kept = rows.pop("left_out") == ""
