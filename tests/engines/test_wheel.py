@@ -47,8 +47,9 @@ def run_every_workflow(folder, *program):
         assert "ok" in set(read_tsv(study / f"out/{table}.tsv")["status"])
         assert "<svg" in (study / "out/report/report.html").read_text()
     if (real := SHARED_DATA / "turnover/abeta_csf.tsv").is_file():
-        call(*program, "run", "turnover", real, "--out", "real", cwd=folder, env=AS_A_USER)
-        assert read_tsv(folder / "real/fit-individual/individual.tsv")["k_c_per_h"].count() >= 3
+        call(*program, "run", "turnover", real, "--delay", "fit", "--out", "real", cwd=folder, env=AS_A_USER)
+        rates = read_tsv(folder / "real/fit-individual/individual.tsv")["k_c_per_h"]
+        assert list(rates) == pytest.approx([0.12] * 6, abs=0.01)
 
 
 @pytest.mark.parametrize("version", PYTHONS, ids=[*list(PYTHONS)[:-1], f"{list(PYTHONS)[-1]}-newest"])
