@@ -89,6 +89,7 @@ def test_windows_1252_is_read_and_said(columns_of, caplog):
         (b"a,area\nx,1_000\n", "a number is needed"),
         (b'a,area\nx,"1,234"\n', "decimal mark or a thousands separator"),
         (b"a;area\nx;1.234\n", "decimal mark or a thousands separator"),
+        (b"pep\tlight\tarea\n0.0011\t1.234.567\t494.070\n", "decimal mark or a thousands separator"),
         (b"a;area\nx;1,5\nx;2.25\n", "found '2.25'"),
         (b"area,Area\n1,2\n", "2 columns named"),
         (gzip.compress(CLEAN.encode())[:-12], "incomplete gzip"),

@@ -204,17 +204,23 @@ class Columns:
     def _usual_mark(self, header: str, doubtful: str) -> str:
         # Semicolons are what locales with a decimal comma separate with.
         european = self.frame.attrs.get("separator") == ";"
-        if european == ("," in doubtful):
-            return "," if european else "."
+        usual, other = (",", ".") if european else (".", ",")
+        cells = (cell for column in self.first_batch._first_cells for cell in column if usual in cell)
+        parts_thousands = any(decimal_mark_shown([cell]) == other for cell in cells)
+        if usual in doubtful and not parts_thousands:
+            return usual
         raise InputError(
             f"{self.source}, column {header!r}: {doubtful!r} may have a decimal mark or a thousands separator, "
             "and no other number in the file tells which. Save it with decimal points and no thousands separators."
         )
 
     @cached_property
+    def _first_cells(self) -> list[list[str]]:
+        return [list(map(str, column)) for column in self.frame.head(_ROWS_SHOWING_THE_LOCALE).to_numpy().T]
+
+    @cached_property
     def _decimal_mark_of_table(self) -> str | None:
-        cells = self.frame.head(_ROWS_SHOWING_THE_LOCALE).to_numpy().T
-        marks = {decimal_mark_shown(map(str, column)) for column in cells} - {None}
+        marks = set(map(decimal_mark_shown, self._first_cells)) - {None}
         return marks.pop() if len(marks) == 1 else None
 
     def _plain_numbers(self, header: str) -> NDArray[np.float64] | None:
