@@ -1,31 +1,27 @@
-"""What 100 subjects × 3,000 proteins would cost, on the line through two smaller studies of 100 subjects."""
+"""What 100 subjects × 3,000 proteins cost. ingest and filter are run, and the fits extrapolated."""
 
 import tempfile
 from pathlib import Path
 
 from benchmarks.figures import publish
+from benchmarks.large_studies import write_study
 from benchmarks.timing import cost_of
 
 FEW, MORE, WANTED, SHARDS = 3, 15, 3000, 100
+FITS = ("fit-individual", "fit-population")
 
 
-def costs(folder, proteins):
-    design = ("--groups", 2, "--subjects", 50, "--proteins", proteins)
-    cost_of("simulate", "turnover", *design, "--quiet", "--out", folder)
+def costs(folder, proteins, fits=()):
+    write_study(folder, proteins, 100)
     inputs = {
-        "ingest": [folder / "report.csv", "--samples", folder / "samples.tsv"],
+        "ingest": [folder / "report.tsv", "--samples", folder / "samples.tsv"],
         "filter": [folder / "ingest/ria.tsv"],
-        "fit-individual": [folder / "filter/ria.tsv"],
-        "fit-population": [folder / "filter/ria.tsv"],
+        **{tool: [folder / "filter/ria.tsv"] for tool in fits},
     }
     return {tool: cost_of(tool, *own, "--quiet", "--out", folder / tool) for tool, own in inputs.items()}
 
 
-def row(tool, few, more):
-    tasks = SHARDS if tool.startswith("fit") else 1
-    steps = (WANTED / tasks - FEW) / (MORE - FEW)
-    seconds = few.cpu_seconds + steps * (more.cpu_seconds - few.cpu_seconds)
-    gigabytes = few.gigabytes + steps * max(more.gigabytes - few.gigabytes, 0)
+def row(tool, tasks, seconds, gigabytes):
     return {
         "tool": tool,
         "tasks": tasks,
@@ -34,7 +30,15 @@ def row(tool, few, more):
     }
 
 
+def extrapolated(tool, few, more):
+    steps = (WANTED / SHARDS - FEW) / (MORE - FEW)
+    seconds = few.cpu_seconds + steps * (more.cpu_seconds - few.cpu_seconds)
+    return row(tool, SHARDS, seconds, few.gigabytes + steps * max(more.gigabytes - few.gigabytes, 0))
+
+
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        few, more = (costs(Path(scratch) / str(proteins), proteins) for proteins in (FEW, MORE))
-    publish("cohort-cost", [row(tool, few[tool], more[tool]) for tool in few])
+        few, more = (costs(Path(scratch) / str(proteins), proteins, FITS) for proteins in (FEW, MORE))
+        whole = costs(Path(scratch) / "whole", WANTED)
+    measured = [row(tool, 1, cost.cpu_seconds, cost.gigabytes) for tool, cost in whole.items()]
+    publish("cohort-cost", measured + [extrapolated(tool, few[tool], more[tool]) for tool in FITS])

@@ -44,6 +44,9 @@ class TableFile:
 
     def batches(self) -> Iterator[pd.DataFrame]:
         """Yield the rows some megabytes at a time. A small table is one batch."""
+        if self._head is not None and not self._head.attrs.get("is_batch"):
+            yield self._head
+            return
         for number, (block, is_last) in enumerate(self._blocks()):
             yield self._frame(block, is_whole=is_last and number == 0)
 
