@@ -66,7 +66,9 @@ class Spool:
     goes when the spool does, or without a folder in memory."""
 
     def __init__(self, folder: Path | None) -> None:
-        self._file: IO[bytes] = io.BytesIO() if folder is None else tempfile.TemporaryFile(dir=folder)  # noqa: SIM115
+        self._file: IO[bytes] = io.BytesIO()
+        if folder is not None:
+            self._file = tempfile.TemporaryFile(prefix=".", dir=folder)  # noqa: SIM115
         weakref.finalize(self, self._file.close)
         self._chunks: list[_Chunk] = []
         self._kinds: dict[str, _Vocabulary | np.dtype[Any]] = {}

@@ -33,7 +33,8 @@ def write_provenance(
         "format_version": FORMAT_VERSION,
         "settings": {name: _plain(value) for name, value in settings.items()},
         "inputs": list(inputs),
-        "outputs": sorted(entry.name for entry in folder.iterdir()),
+        # On Windows and NFS, a temporary file that is still open shows under a hidden name.
+        "outputs": sorted(entry.name for entry in folder.iterdir() if not entry.name.startswith(".")),
         "libraries": {"python": platform.python_version(), **loaded},
         "notes": list(notes),
     }
