@@ -32,21 +32,22 @@ def integrated(alpha, rate, times, breaks):
 
 
 @settings(max_examples=10)
-@given(st.floats(-6, 1), st.sampled_from([0.0, 0.03]))
-def test_the_other_kinetics_match_a_solver(log_k, growth):
+@given(st.floats(-6, 1), st.sampled_from([1, 2, 3]))
+def test_the_other_kinetics_match_a_solver(log_k, power):
     k_c, times, knots, levels = np.exp(log_k), np.arange(0.0, 37, 4), (0.0, 0.5, 6.0, 30.0), (0.1, 0.4, 0.08, 0.02)
 
     def pool(rate):
         return lambda time: np.exp(-rate * max(time - 9, 0)) - np.exp(-rate * time)
 
     precursors = {
-        OnePool(9, growth): lambda time: float(time <= 9),
-        TwoRate(9, 0.5, growth): pool(0.5),
-        TwoRate(9, k_c + growth, growth): pool(k_c + growth),  # where the textbook formula divides by zero
-        MeasuredPrecursor(knots, levels, growth): lambda time: np.interp(time, knots, levels) / 0.4,
+        OnePool(9): lambda time: float(time <= 9),
+        TwoRate(9, 0.5): pool(0.5),
+        TwoRate(9, k_c): pool(k_c),  # where the textbook formula divides by zero
+        TwoCompartment(9): pool(k_c),
+        MeasuredPrecursor(knots, levels): lambda time: np.interp(time, knots, levels) / 0.4,
     }
     for model, alpha in precursors.items():
-        np.testing.assert_allclose(
-            model.protein(times, k_c), integrated(alpha, k_c + growth, times, [9, *knots]), atol=1e-7
-        )
+        expected = integrated(lambda time, alpha=alpha: alpha(time) ** power, k_c, times, [9, *knots])
+        is_in_pieces = power > 1 and isinstance(model, MeasuredPrecursor)
+        np.testing.assert_allclose(model.protein(times, k_c, power), expected, atol=4e-3 if is_in_pieces else 1e-7)
         np.testing.assert_allclose(model.precursor(times, k_c), [alpha(time) for time in times], atol=1e-12)

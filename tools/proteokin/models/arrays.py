@@ -1,5 +1,7 @@
 """Names for the kinds of array that the mathematics passes around."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -12,3 +14,45 @@ def median(values: Array) -> Array:
     """Return the median along the last axis. On a short array without NaN, numpy's takes several times as long."""
     ordered, count = np.sort(values), values.shape[-1]
     return np.asarray((ordered[..., (count - 1) // 2] + ordered[..., count // 2]) / 2)
+
+
+def codes_of(*keys: NDArray[Any]) -> Indices:
+    """Number the distinct combinations of the keys from 0, in their order."""
+    codes = _dense(keys[0])
+    for key in keys[1:]:
+        own = _dense(key)
+        codes = _dense(codes * (own.max(initial=0) + 1) + own)
+    return codes
+
+
+def _dense(key: NDArray[Any]) -> Indices:
+    if key.dtype.kind == "i" and len(key) and key.min() >= 0 and key.max() < 8 * len(key):  # counting beats sorting
+        return np.asarray(((np.bincount(key) > 0).cumsum() - 1)[key])
+    return np.unique(key, return_inverse=True)[1]
+
+
+def ranks_within(group: Indices, key: NDArray[Any]) -> Indices:
+    """Number the distinct values of the key from 0 within each group."""
+    codes = codes_of(group, key)
+    first = np.full(group.max(initial=0) + 1, len(group))
+    np.minimum.at(first, group, codes)
+    return codes - first[group]
+
+
+def first_of(codes: Indices) -> Indices:
+    """Return where each code first stands. None may be left out."""
+    first = np.empty(codes.max(initial=-1) + 1, dtype=np.intp)
+    first[codes[::-1]] = np.arange(len(codes))[::-1]
+    return first
+
+
+def totals(codes: Indices, values: Array | Mask, count: int = 0) -> Array:
+    """Add up the values that have each code."""
+    return np.bincount(codes, values, count).astype(np.float64, copy=False)
+
+
+def maxima(codes: Indices, values: Array, count: int = 0) -> Array:
+    """Return the largest of the values that have each code, and 0 where there is none above that."""
+    largest = np.zeros(max(count, codes.max(initial=-1) + 1))
+    np.maximum.at(largest, codes, values)
+    return largest

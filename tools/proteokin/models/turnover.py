@@ -1,75 +1,83 @@
-"""Label in a protein and in its precursor pool, as fractions of the plateau lambda. Arguments broadcast."""
+"""Label in a protein (beta) and in its precursor pool (alpha), as fractions of the plateau lambda.
 
+    d beta / dt = k (alpha - beta),    beta(0) = 0
+
+The classes differ in alpha (Lehmann et al. 2024, Bioinformatics 40, btae484, Eq. 1; Guan et al. 2012, Anal Chem 84,
+4014). k is the rate at which old protein is lost. A peptide with several label sites needs the same response to powers
+of alpha (see sites.py). All forms are solved exactly, and arguments broadcast.
+"""
+
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import exprel
 
 from proteokin.models.arrays import Array
 
+_PIECES_OF_A_POWER = 8  # a power of a straight line is curved, and is followed in this many straight pieces
+
 
 class Kinetics(ABC):
-    """How a protein's label follows from its rate k_c. Before time 0 there is none."""
+    """How a protein's label follows from its rate. Before time 0 there is none."""
 
     @abstractmethod
-    def protein(self, time_h: Array, k_c: Array | float) -> Array:
-        """Return beta(t) / lambda."""
+    def protein(self, time_h: Array, k: Array | float, power: int = 1) -> Array:
+        """Return beta(t) / lambda, or the same response to a power of alpha / lambda."""
 
     @abstractmethod
-    def precursor(self, time_h: Array, k_c: Array | float) -> Array:
+    def precursor(self, time_h: Array, k: Array | float) -> Array:
         """Return alpha(t) / lambda."""
 
 
 @dataclass(frozen=True)
 class TwoCompartment(Kinetics):
-    """Precursor and protein share the rate k_c (Lehmann et al. 2024, Eq. 1)."""
+    """Precursor and protein share one rate, as published."""
 
     labelling_h: float
 
-    def protein(self, time_h: Array, k_c: Array | float) -> Array:
-        return pulse(lambda since_h: _two_stages(k_c * since_h), time_h, self.labelling_h)
+    def protein(self, time_h: Array, k: Array | float, power: int = 1) -> Array:
+        if power > 1:
+            return TwoRate(self.labelling_h, k).protein(time_h, k, power)
+        return pulse(lambda since_h: _two_stages(k * since_h), time_h, self.labelling_h)
 
-    def precursor(self, time_h: Array, k_c: Array | float) -> Array:
-        return pulse(lambda since_h: -np.expm1(-k_c * since_h), time_h, self.labelling_h)
+    def precursor(self, time_h: Array, k: Array | float) -> Array:
+        return TwoRate(self.labelling_h, k).precursor(time_h, k)
 
 
 @dataclass(frozen=True)
 class OnePool(Kinetics):
-    """The precursor is at its plateau at once. Growth dilutes the old protein as clearance does."""
+    """The precursor is at its plateau at once."""
 
     labelling_h: float
-    growth_per_h: float = 0.0
 
-    def protein(self, time_h: Array, k_c: Array | float) -> Array:
-        return pulse(lambda since_h: -np.expm1(-(k_c + self.growth_per_h) * since_h), time_h, self.labelling_h)
+    def protein(self, time_h: Array, k: Array | float, power: int = 1) -> Array:
+        return pulse(lambda since_h: -np.expm1(-k * since_h), time_h, self.labelling_h)
 
-    def precursor(self, time_h: Array, k_c: Array | float) -> Array:
+    def precursor(self, time_h: Array, k: Array | float) -> Array:
         return ((time_h >= 0) & (time_h <= self.labelling_h)).astype(float)
 
 
 @dataclass(frozen=True)
 class TwoRate(Kinetics):
-    """The precursor has a rate of its own. The curve is the same if the two rates are swapped."""
+    """The precursor has a rate of its own. With one label site, the curve is the same if the two are swapped."""
 
     labelling_h: float
-    precursor_per_h: float
-    growth_per_h: float = 0.0
+    precursor_per_h: Array | float
 
-    def protein(self, time_h: Array, k_c: Array | float) -> Array:
-        rate = k_c + self.growth_per_h
-        slower, gap = np.minimum(rate, self.precursor_per_h), np.abs(rate - self.precursor_per_h)
+    def protein(self, time_h: Array, k: Array | float, power: int = 1) -> Array:
+        rate, during_h = self.precursor_per_h, np.minimum(np.maximum(time_h, 0.0), self.labelling_h)
+        # While tracer is given, (1 - exp(-rate t))^power is a sum of exponentials, by the binomial theorem.
+        response = -np.expm1(-k * during_h)
+        for order in range(1, power + 1):
+            response = response + (-1) ** order * math.comb(power, order) * _decay_response(order * rate, k, during_h)
+        if np.isinf(self.labelling_h):
+            return np.asarray(response)
+        after_h, left = np.maximum(time_h - self.labelling_h, 0.0), (-np.expm1(-rate * self.labelling_h)) ** power
+        return np.asarray(response * np.exp(-k * after_h) + left * _decay_response(power * rate, k, after_h))
 
-        def rise(since_h: Array) -> Array:
-            # exprel keeps this exact when the rates coincide.
-            return np.asarray(
-                -np.expm1(-slower * since_h) - slower * since_h * np.exp(-slower * since_h) * exprel(-gap * since_h)
-            )
-
-        return pulse(rise, time_h, self.labelling_h)
-
-    def precursor(self, time_h: Array, k_c: Array | float) -> Array:
+    def precursor(self, time_h: Array, k: Array | float) -> Array:
         return pulse(lambda since_h: -np.expm1(-self.precursor_per_h * since_h), time_h, self.labelling_h)
 
 
@@ -79,19 +87,22 @@ class MeasuredPrecursor(Kinetics):
 
     times_h: tuple[float, ...]  # from 0
     enrichment: tuple[float, ...]
-    growth_per_h: float = 0.0
 
-    def protein(self, time_h: Array, k_c: Array | float) -> Array:
+    def protein(self, time_h: Array, k: Array | float, power: int = 1) -> Array:
+        knots = np.array(self.times_h)
+        if power > 1:
+            places = np.arange((len(knots) - 1) * _PIECES_OF_A_POWER + 1) / _PIECES_OF_A_POWER
+            knots = np.interp(places, np.arange(len(knots)), knots)
         # The curve is a step at time 0 and a ramp from each point where its slope changes.
-        rate, levels = k_c + self.growth_per_h, np.array(self.enrichment) / max(self.enrichment)
-        bends = np.diff(np.diff(levels) / np.diff(self.times_h), prepend=0, append=0)
-        response = -levels[0] * np.expm1(-rate * np.maximum(time_h, 0))
-        for start_h, bend in zip(self.times_h, bends, strict=True):
+        levels = self.precursor(knots, k) ** power
+        bends = np.diff(np.diff(levels) / np.diff(knots), prepend=0, append=0)
+        response = -levels[0] * np.expm1(-k * np.maximum(time_h, 0))
+        for start_h, bend in zip(knots, bends, strict=True):
             since_h = np.maximum(time_h - start_h, 0)
-            response += bend * (since_h + np.expm1(-rate * since_h) / rate)
+            response += bend * (since_h + np.expm1(-k * since_h) / k)
         return np.asarray(response)
 
-    def precursor(self, time_h: Array, k_c: Array | float) -> Array:
+    def precursor(self, time_h: Array, k: Array | float) -> Array:
         return np.asarray(np.interp(time_h, self.times_h, self.enrichment, left=0) / max(self.enrichment))
 
 
@@ -99,6 +110,12 @@ def pulse(step_response: Callable[[Array], Array], time_h: Array, labelling_h: f
     """The models are linear, so tracer given from time 0 to `labelling_h` is a step up and a later step down."""
     rise = step_response(np.maximum(time_h, 0.0))
     return rise if np.isinf(labelling_h) else rise - step_response(np.maximum(time_h - labelling_h, 0.0))
+
+
+def _decay_response(decay: Array | float, k: Array | float, time_h: Array) -> Array:
+    """Return beta for alpha = exp(-decay t), in a form that stays exact when the two rates coincide."""
+    gap = np.maximum(np.abs(k - decay), 1e-100)
+    return np.asarray(-k / gap * np.exp(-np.minimum(decay, k) * time_h) * np.expm1(-gap * time_h))
 
 
 def _two_stages(x: Array) -> Array:
