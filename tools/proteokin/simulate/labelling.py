@@ -27,6 +27,41 @@ def integrate_pulse(
     return states.reshape(*shape, len(time_h))
 
 
+def labelled_forms(
+    k_c: Array,
+    plateau: Array,
+    precursor_rate: Array | None,
+    sites: Array,
+    time_h: Array,
+    labelling_h: float,
+    is_chase: bool,
+) -> Array:
+    """Return the share of each peptide's molecules that have 0, 1, ... labelled sites [form, peptide, time].
+
+    Each new molecule takes its residues from the precursor pool one by one. Without a `precursor_rate`, the pool
+    follows the tracer at once.
+    """
+    forms = int(sites.max()) + 1
+
+    def newly_made(enrichment: Array) -> Array:
+        made = np.eye(forms)[0][:, None] * np.ones(len(k_c))
+        for site in range(forms - 1):
+            chance = enrichment * (site < sites)
+            made = made * (1 - chance) + np.roll(made, 1, axis=0) * chance
+        return np.asarray(made)
+
+    before = newly_made(plateau * is_chase)
+
+    def change(state: Array, tracer: float) -> Array:
+        """The state is the pool's progress from 0 to 1, and then each form's change since time 0."""
+        progress = np.full(len(k_c), tracer) if precursor_rate is None else state[0]
+        made = newly_made(plateau * (1 - progress if is_chase else progress))
+        filling = (tracer - progress) * (0.0 if precursor_rate is None else precursor_rate)
+        return np.vstack([filling, k_c * (made - before - state[1:])])
+
+    return np.asarray(before[..., None] + integrate_pulse(change, (forms + 1, len(k_c)), time_h, labelling_h)[1:])
+
+
 def two_compartments(k_c: Array, time_h: Array, labelling_h: float, precursor_rate: float | None = None) -> Array:
     """Return beta / lambda [rate, time]. The precursor has the protein's rate, its own, or (inf) no lag at all."""
 

@@ -15,19 +15,52 @@ class TurnoverSimulationSettings(Settings):
     groups: int = setting(1, "Groups. All but the first have changed rates.", at_least=1)
     fluids: str = setting("plasma", "The fluids' names, with commas between.")
     paired_fluids: bool = setting(False, "Plasma and CSF that exchange protein with each other and the CNS.")
-    time_points: int = setting(13, "Evenly spaced samples, the first at time 0.", at_least=2)
-    last_hour: float = setting(36.0, "Time of the last sample.", above=0)
-    labelling_hours: float = setting(9.0, "How long the tracer is given; inf for ever.", above=0, infinite=True)
-    kinetics: Literal["two-compartment", "one-pool", "two-rate"] = setting(
-        "two-compartment", "As in the fitting tools."
+    design: Literal["infusion", "diet", "silac", "chase"] = setting(
+        "infusion", "The kind of experiment, which sets the tracer, the kinetics, the times and the rates."
     )
-    precursor_rate: float = setting(0.5, "For two-rate, per hour.", above=0)
-    plateau: float | None = setting(None, "Every protein's lambda. [default: from 0.08 to 0.2]", above=0, at_most=1)
+    sampling: Literal["serial", "one-each", "one-time", "mixed"] = setting(
+        "serial",
+        "serial: each subject at all times. one-each: each at one of the times after 0, in turn. one-time: all at "
+        "the last. mixed: every other subject is serial.",
+    )
+    paired: bool = setting(False, "The same subjects are in every group.")
+    time_points: int | None = setting(
+        None, "Samples, the first at time 0. An infusion's are evenly spaced. [default: 13, or else 7]", at_least=2
+    )
+    last_hour: float | None = setting(None, "Time of the last sample. [default: 36, or 720 on a diet]", above=0)
+    labelling_hours: float | None = setting(
+        None, "How long the tracer is given; inf for ever. [default: by --design]", above=0, infinite=True
+    )
+    kinetics: Literal["two-compartment", "one-pool", "two-rate"] | None = setting(
+        None, "As in the fitting tools. [default: by --design]"
+    )
+    precursor_rate: float | None = setting(None, "For two-rate, per hour. [default: 0.5, or 0.05 on a diet]", above=0)
+    plateau: float | None = setting(
+        None, "Every protein's lambda. [default: from 0.08 to 0.2 in an infusion, 0.5 on a diet]", above=0, at_most=1
+    )
     delay: float = setting(0.0, "Hours before label appears.", at_least=0)
-    min_rate: float = setting(0.04, "Lowest typical k_c (/h).", above=0)
-    max_rate: float = setting(0.4, "Highest typical k_c (/h).", above=0)
-    subject_sd: float = setting(0.2, "SD of ln k_c and of ln lambda between subjects.", at_least=0)
-    peptide_sd: float = setting(0.0, "SD of ln k_c between a protein's peptides.", at_least=0)
+    min_rate: float | None = setting(None, "Lowest typical k_c (/h). [default: 0.04 in an infusion]", above=0)
+    max_rate: float | None = setting(None, "Highest typical k_c (/h). [default: 0.4 in an infusion]", above=0)
+    subject_sd: float = setting(
+        0.2, "SD of a protein's ln k_c, and in an infusion ln lambda, between subjects.", at_least=0
+    )
+    peptide_sd: float = setting(
+        0.0, "SD of ln k_c between a protein's peptides, the same in every subject.", at_least=0
+    )
+    observation_sd: float = setting(0.0, "SD of ln k_c between a peptide's subjects, beyond its protein's.", at_least=0)
+    sample_sd: float = setting(0.0, "SD of a protein's ln(heavy / light) between a subject's samples.", at_least=0)
+    shared_sd: float = setting(
+        0.0,
+        "SD of ln k_c and ln lambda between subjects, the same in all proteins. The precursor's rate has thrice it.",
+        at_least=0,
+    )
+    run_sd: float = setting(0.0, "SD of ln(heavy / light) between runs, the same in all proteins.", at_least=0)
+    group_shift: float = setting(1.0, "Ratio of all rates to the first group's, as by growth.", above=0)
+    batch_effect: float = setting(
+        0.0, "SD of a protein's ln k_c between two batches, which the groups share unevenly.", at_least=0
+    )
+    detection_limit: float = setting(0.0, "Areas below this share of the typical one are not reported.", at_least=0)
+    swapped_runs: bool = setting(False, "Swap the times of two runs in the sample sheet.")
     fold_change: float = setting(1.5, "Ratio of k_c to the first group's, in the changed proteins.", above=0)
     changed_share: float = setting(0.2, "Share of the proteins that change.", at_least=0, at_most=1)
     noise: float = setting(0.002, "SD of the RIA of a peptide of typical intensity.", at_least=0)

@@ -6,16 +6,25 @@ import numpy as np
 import pandas as pd
 
 from proteokin.models.arrays import Array
-from proteokin.runtime.errors import InputError
 from proteokin.runtime.seeds import generator
+from proteokin.simulate.designs import (
+    Experiment,
+    experiment_of,
+    sample_sheet,
+    sampling_times,
+    time_courses,
+    with_swapped_times,
+)
 from proteokin.simulate.fluids import paired_curves, paired_parameters
-from proteokin.simulate.labelling import two_compartments
-from proteokin.simulate.sequences import group_names, numbered, tryptic_peptide
+from proteokin.simulate.labelling import labelled_forms
+from proteokin.simulate.sequences import numbered, tryptic_peptide
 from proteokin.simulate.settings import TurnoverSimulationSettings
 
 _JUNK = ["flat", "falling", "erratic", "faint", "sparse"]
 _TYPICAL_AREA = 1e6
-_UNIT = ["protein", "subject", "fluid"]
+_UNIT, _COURSE = ["protein", "subject", "fluid"], ["subject", "fluid", "group"]
+_SITES = {"L": [1, 1, 2, 3], "K": [1, 1, 1, 2]}
+_PAIRED_SHARE = 0.8  # of the variance between subjects
 
 
 @dataclass(frozen=True)
@@ -28,94 +37,176 @@ class TurnoverSimulation:
 
 
 def simulate_turnover(settings: TurnoverSimulationSettings | None = None) -> TurnoverSimulation:
+    """Simulate a labelling study with a known truth.
+
+    Parameters
+    ----------
+    settings
+        The design, its sizes, and the scatter at each level.
+
+    Returns
+    -------
+    TurnoverSimulation
+        A Skyline report, its sample sheet, and the true rates.
+    """
     settings = settings or TurnoverSimulationSettings()
-    if settings.min_rate > settings.max_rate:
-        raise InputError("--min-rate is above --max-rate. Swap them.")
-    random = generator(settings.seed, "turnover")
-    times = np.linspace(0, settings.last_hour, settings.time_points).round(6)
-    courses = _time_courses(settings)
+    experiment, random = experiment_of(settings), generator(settings.seed, "turnover")
+    times, courses = sampling_times(settings, experiment), time_courses(settings)
+    samples, peptides = sample_sheet(courses, times, settings), _peptides(settings, experiment, random)
+    courses["course"] = range(len(courses))
     if settings.paired_fluids:
-        truth, truth_curves, observed = _paired_truth(courses, times, settings, random)
+        truth, truth_curves, observed = _paired_truth(courses, times, settings, experiment, random)
+        truth = truth.merge(courses[[*_COURSE, "course"]], on=_COURSE, how="left")
     else:
-        truth, truth_curves = _true_parameters(courses, settings, random), None
-    peptides = _peptides(settings, random)
+        truth, truth_curves = _true_parameters(courses, settings, experiment, random), None
     observations = peptides.merge(truth.assign(row=range(len(truth))), on="protein")
     if settings.paired_fluids:
-        observations["lambda"], enrichment = observations["lambda_1"], observed[observations["row"]]
+        # Each site is another chance to carry a label. This is close to how the share of labelled molecules grows.
+        amplitude, sites = observations[["lambda_1"]].to_numpy(), observations[["label_sites"]].to_numpy()
+        ria = observed[observations["row"]] * (1 - (1 - amplitude) ** sites) / amplitude
     else:
-        k_c = observations["k_c_per_h"].to_numpy() * random.lognormal(0, settings.peptide_sd, len(observations))
-        precursor_rate = {"one-pool": np.inf, "two-rate": settings.precursor_rate}.get(settings.kinetics)
-        shape = two_compartments(k_c, times - settings.delay, settings.labelling_hours, precursor_rate)
-        enrichment = observations[["lambda"]].to_numpy() * shape
-    samples = courses.merge(pd.DataFrame({"time_h": times}), how="cross")
-    samples.insert(0, "run", [f"{row.subject}_{row.fluid}_{row.time_h:g}h" for row in samples.itertuples()])
-    light, heavy = _areas(observations, enrichment, times, settings, random)
-    report = _skyline_report(observations, samples, np.stack([light, heavy], axis=-1))
+        ria = _true_rias(observations, times, settings, experiment, random)
+    scatter = random.normal(0, settings.sample_sd, (len(truth), len(times)))[observations["row"]]
+    scatter += random.normal(0, settings.run_sd, (len(courses), len(times)))[observations["course"]]
+    ria = ria * np.exp(scatter) / (1 + ria * np.expm1(scatter))
+    areas = np.stack(_areas(observations, ria, times, settings, random), axis=-1)
+    report = _skyline_report(observations, samples, areas, experiment)
+    sheet = samples[["run", *_COURSE, "time_h", *["batch"] * (settings.batch_effect > 0)]]
     return TurnoverSimulation(
-        report, samples, truth, peptides[["protein", "peptide", "label_sites", "kind"]], truth_curves
+        report,
+        with_swapped_times(sheet) if settings.swapped_runs else sheet,
+        truth.drop(columns="course"),
+        peptides[["protein", "peptide", "label_sites", "kind"]],
+        truth_curves,
     )
 
 
 def _paired_truth(
-    courses: pd.DataFrame, times: Array, settings: TurnoverSimulationSettings, random: np.random.Generator
+    courses: pd.DataFrame,
+    times: Array,
+    settings: TurnoverSimulationSettings,
+    experiment: Experiment,
+    random: np.random.Generator,
 ) -> tuple[pd.DataFrame, pd.DataFrame, Array]:
     """Return the parameters for each protein, subject and fluid, the true curves, and each row's sampled curve."""
     proteins = pd.DataFrame({"protein": numbered("PROT", settings.proteins)})
     units = proteins.merge(courses[["subject", "group"]].drop_duplicates(), how="cross")
     parameters = paired_parameters(units, settings.subject_sd, random)
-    curves = paired_curves(parameters, times - settings.delay, settings.labelling_hours)
+    curves = paired_curves(parameters, times - settings.delay, experiment.labelling_hours)
     grid = units[["protein", "subject"]].merge(pd.DataFrame({"time_h": times}), how="cross")
     truth_curves = pd.concat([grid.assign(compartment=name, ria=values.ravel()) for name, values in curves.items()])
     truth = pd.concat([parameters.assign(fluid=fluid) for fluid in ("plasma", "csf")], ignore_index=True)
     return truth, truth_curves, np.vstack([curves["plasma"], curves["csf"]])
 
 
-def _time_courses(settings: TurnoverSimulationSettings) -> pd.DataFrame:
-    groups = group_names(settings.groups)
-    fluids = list(dict.fromkeys(name.strip() for name in settings.fluids.split(",")))
-    fluids = ["plasma", "csf"] if settings.paired_fluids else fluids
-    subjects = numbered("S", settings.subjects * settings.groups)
-    return pd.DataFrame(
-        [(name, fluid, groups[index // settings.subjects]) for index, name in enumerate(subjects) for fluid in fluids],
-        columns=["subject", "fluid", "group"],
-    )
-
-
 def _true_parameters(
-    courses: pd.DataFrame, settings: TurnoverSimulationSettings, random: np.random.Generator
+    courses: pd.DataFrame, settings: TurnoverSimulationSettings, experiment: Experiment, random: np.random.Generator
 ) -> pd.DataFrame:
     proteins = pd.DataFrame({"protein": numbered("PROT", settings.proteins)})
     proteins["changed"] = random.permutation(settings.proteins) < round(settings.changed_share * settings.proteins)
     typical = proteins.merge(courses[["fluid"]].drop_duplicates(), how="cross")
-    log_k = random.uniform(np.log(settings.min_rate), np.log(settings.max_rate), len(typical))
+    log_k = random.uniform(np.log(experiment.min_rate), np.log(experiment.max_rate), len(typical))
     typical["typical_k_c_per_h"] = np.exp(log_k)
-    typical["typical_lambda"] = random.uniform(0.08, 0.2, len(typical))
-    truth = typical.merge(courses, on="fluid").sort_values(_UNIT, ignore_index=True)
-    truth["k_c_ratio"] = np.where(truth["changed"] & (truth["group"] != "control"), settings.fold_change, 1.0)
+    typical["typical_lambda"] = experiment.plateau or random.uniform(0.08, 0.2, len(typical))
+    truth = typical.merge(courses, on="fluid").sort_values([*_UNIT, "group"], ignore_index=True)
+
+    def deviations(sd: float, *keys: str) -> Array:
+        """Return a factor for each row, the same in rows with the same keys."""
+        codes = truth.groupby(list(keys)).ngroup().to_numpy()
+        return np.asarray(random.lognormal(0, sd, codes.max() + 1)[codes])
+
+    def of_subjects(sd: float, *keys: str) -> Array:
+        """A subject who is in several groups keeps most of its deviation."""
+        share = _PAIRED_SHARE * settings.paired
+        return deviations(sd * share**0.5, *keys, "subject", "fluid") * deviations(
+            sd * (1 - share) ** 0.5, *keys, *_COURSE
+        )
+
+    is_treated = truth["group"] != "control"
+    truth["k_c_ratio"] = (
+        np.where(truth["changed"] & is_treated, settings.fold_change, 1.0) * settings.group_shift**is_treated
+    )
     truth["typical_k_c_per_h"] *= truth["k_c_ratio"]
-    truth["k_c_per_h"] = truth["typical_k_c_per_h"] * random.lognormal(0, settings.subject_sd, len(truth))
-    truth["lambda"] = (truth["typical_lambda"] * random.lognormal(0, settings.subject_sd, len(truth))).clip(upper=1)
-    if settings.plateau:
-        truth["lambda"] = truth["typical_lambda"] = settings.plateau
+    is_second = truth["batch"] == "B"
+    batch = deviations(settings.batch_effect, "protein", "fluid") ** (is_second - is_second.mean())
+    truth["k_c_per_h"] = (
+        truth["typical_k_c_per_h"]
+        * batch
+        * of_subjects(settings.subject_sd, "protein")
+        * of_subjects(settings.shared_sd)
+    )
+    own = of_subjects(settings.subject_sd * (experiment.plateau is None), "protein")
+    truth["lambda"] = (
+        truth["typical_lambda"] * own * of_subjects(settings.shared_sd * (experiment.plateau != 1))
+    ).clip(upper=1)
     truth["half_life_h"] = np.log(2) / truth["k_c_per_h"]
-    own = ["k_c_per_h", "lambda", "half_life_h"]
-    return truth[[*_UNIT, "group", *own, "typical_k_c_per_h", "typical_lambda", "k_c_ratio"]]
+    columns = [
+        *_UNIT,
+        "group",
+        "k_c_per_h",
+        "lambda",
+        "half_life_h",
+        "typical_k_c_per_h",
+        "typical_lambda",
+        "k_c_ratio",
+        "course",
+    ]
+    if experiment.kinetics == "two-rate":
+        columns.append("precursor_rate_per_h")
+        truth[columns[-1]] = experiment.precursor_rate * of_subjects(3 * settings.shared_sd)
+    return truth[columns]
 
 
-def _peptides(settings: TurnoverSimulationSettings, random: np.random.Generator) -> pd.DataFrame:
+def _true_rias(
+    observations: pd.DataFrame,
+    times: Array,
+    settings: TurnoverSimulationSettings,
+    experiment: Experiment,
+    random: np.random.Generator,
+) -> Array:
+    """Return heavy / (light + heavy) [observation, time], for the form that is measured as heavy."""
+    k_c = observations["k_c_per_h"].to_numpy() * observations["rate_ratio"].to_numpy()
+    k_c = k_c * random.lognormal(0, settings.observation_sd, len(observations))
+    rates = {"two-compartment": k_c, "two-rate": observations.get("precursor_rate_per_h")}.get(experiment.kinetics)
+    sites, plateau = observations["label_sites"].to_numpy(), observations["lambda"].to_numpy()
+    forms = labelled_forms(
+        k_c,
+        plateau,
+        None if rates is None else np.asarray(rates),
+        sites,
+        times - settings.delay,
+        experiment.labelling_hours,
+        settings.design == "chase",
+    )
+    heavy = forms[sites, np.arange(len(sites))] * (sites > 0)[:, None] if experiment.label else 1 - forms[0]
+    return np.asarray(heavy / (forms[0] + heavy))
+
+
+def _peptides(
+    settings: TurnoverSimulationSettings, experiment: Experiment, random: np.random.Generator
+) -> pd.DataFrame:
     rows = []
     for protein in numbered("PROT", settings.proteins):
         sound = 1 + random.binomial(2 * (settings.peptides - 1), 0.5)
         junk = random.poisson(sound * settings.junk_share / (1 - settings.junk_share))
         # The first has one site, so that the true lambda is the amplitude of some peptide.
-        kinds = [("sound", 1), *(("sound", random.choice([1, 1, 2, 3])) for _ in range(sound - 1))]
+        kinds = [("sound", 1), *(("sound", random.choice(_SITES[experiment.residue])) for _ in range(sound - 1))]
         kinds += [(random.choice(_JUNK), 1) for _ in range(junk)]
         kinds += [("unlabelled", 0)] * (random.random() < settings.junk_share)
-        rows += [(protein, tryptic_peptide(random, sites), sites, str(kind)) for kind, sites in kinds]
+        rows += [(protein, _sequence(random, sites, experiment.residue), sites, str(kind)) for kind, sites in kinds]
     peptides = pd.DataFrame(rows, columns=["protein", "peptide", "label_sites", "kind"])
     peptides["area"] = _TYPICAL_AREA * random.lognormal(0, 1, len(peptides))
     peptides.loc[peptides["kind"] == "faint", "area"] = _TYPICAL_AREA * 1e-4
+    peptides["rate_ratio"] = random.lognormal(0, settings.peptide_sd, len(peptides))
     return peptides
+
+
+def _sequence(random: np.random.Generator, sites: int, residue: str) -> str:
+    sequence = tryptic_peptide(random, sites)
+    if residue == "L":
+        return sequence
+    # All lysines but the last are cleavages that trypsin missed.
+    return sequence[:-1].replace("L", residue, max(sites - 1, 0)) + (residue if sites else "A")
 
 
 def _areas(
@@ -127,21 +218,18 @@ def _areas(
 ) -> tuple[Array, Array]:
     """Return light and heavy areas [observation, time, transition]."""
     count, points = len(observations), enrichment.shape
-    kind, sites, area = (observations[[name]].to_numpy() for name in ("kind", "label_sites", "area"))
-    # Each site is another chance to carry a label. This is close to how the share of labelled molecules grows.
-    amplitude = observations[["lambda"]].to_numpy()
-    ria = enrichment * (1 - (1 - amplitude) ** sites) / amplitude
+    kind, area, ria = observations[["kind"]].to_numpy(), observations[["area"]].to_numpy(), enrichment
     height = enrichment.max(axis=1, keepdims=True)
     ria = np.select(
         [kind == "flat", kind == "falling", kind == "erratic"],
         [0 * ria, height * np.exp(-3 * times / times[-1]), height * random.uniform(0, 1.5, points)],
         ria,
     )
-    ria += random.uniform(0.002, 0.012, (count, 1))  # co-eluting background: the papers' vertical shift
-    ria += (
-        (random.random(points) < settings.outlier_share) * random.uniform(0.7, 2.5, points) * ria.max(1, keepdims=True)
-    )
-    ria = ria.clip(0, 0.99)
+    # Co-eluting background, which is the papers' vertical shift, and interferences add to the heavy signal.
+    ria += random.uniform(0.002, 0.012, (count, 1)) * (1 - ria)
+    is_hit = random.random(points) < settings.outlier_share
+    ria += is_hit * random.uniform(0.7, 2.5, points) * np.minimum(ria.max(1, keepdims=True), 0.3 * (1 - ria))
+    ria = ria.clip(0, 1)
 
     shape = (*points, settings.transitions)
     shares = random.dirichlet(np.full(settings.transitions, 4.0), count)[:, None, :]
@@ -156,23 +244,30 @@ def _areas(
     light, heavy = measured(total * (1 - ria[..., None])), measured(total * ria[..., None])
     lost = random.random(points) < np.where(kind == "sparse", 0.7, settings.missing_share)
     light[lost] = heavy[lost] = np.nan
+    for areas in (light, heavy):
+        areas[areas.sum(axis=-1) < settings.detection_limit * _TYPICAL_AREA] = np.nan
     return light.round(1), heavy.round(1)
 
 
-def _skyline_report(observations: pd.DataFrame, samples: pd.DataFrame, areas: Array) -> pd.DataFrame:
+def _skyline_report(
+    observations: pd.DataFrame, samples: pd.DataFrame, areas: Array, experiment: Experiment
+) -> pd.DataFrame:
     """`areas` is [observation, time, transition, label]."""
-    observation, time, transition, label = np.indices(areas.shape, dtype=np.int32).reshape(4, -1)
-    courses = pd.MultiIndex.from_frame(samples[["subject", "fluid"]].drop_duplicates())
-    course = courses.get_indexer(pd.MultiIndex.from_frame(observations[["subject", "fluid"]]))
+    runs = np.full((observations["course"].max() + 1, areas.shape[1]), -1, dtype=np.int32)
+    runs[samples["course"], samples["time"]] = range(len(samples))
+    run = np.broadcast_to(runs[observations["course"], :, None, None], areas.shape)
+    observation, _, transition, label = np.nonzero(run >= 0)
+    codes, light = pd.factorize(observations["peptide"])
+    heavy = light.str.replace(experiment.residue, experiment.residue + experiment.label)
     return pd.DataFrame(
         {
             "Protein Name": pd.Categorical(observations["protein"]).take(observation),
-            "Peptide Modified Sequence": pd.Categorical(observations["peptide"]).take(observation),
+            "Peptide Modified Sequence": pd.Categorical([*light, *heavy]).take(codes[observation] + label * len(light)),
             "Precursor Charge": 2,
             "Fragment Ion": pd.Categorical.from_codes(transition, [f"y{4 + n}" for n in range(areas.shape[2])]),
             "Product Charge": 1,
             "Isotope Label Type": pd.Categorical.from_codes(label, ["light", "heavy"]),
-            "Replicate Name": pd.Categorical.from_codes(course[observation] * areas.shape[1] + time, samples["run"]),
-            "Area": areas.ravel(),
+            "Replicate Name": pd.Categorical.from_codes(run[run >= 0], samples["run"]),
+            "Area": areas[run >= 0],
         }
     )
