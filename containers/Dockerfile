@@ -46,8 +46,8 @@ COPY --from=package /package /opt/proteokin
 RUN mkdir /tmp/warm && cd /tmp/warm \
     && proteokin simulate turnover --paired-fluids --proteins 1 --subjects 2 --junk-share 0 --out in \
     && proteokin ingest in/report.csv --samples in/samples.tsv --out ria \
-    && for tool in fit-population fit-multifluid; do \
-           proteokin $tool ria/ria.tsv --draws 20 --tune 20 --retries 0 --out $tool || exit 1; done \
+    && for tool in 'fit-population --sampler nuts' fit-multifluid; do \
+           proteokin $tool ria/ria.tsv --draws 20 --tune 20 --retries 0 --out "out-${tool%% *}" || exit 1; done \
     && chmod -R a+rX /opt/proteokin/cache && rm -rf /tmp/warm
 
 FROM sampling AS everything

@@ -62,18 +62,19 @@ An estimate ``x`` has its 95 % interval in ``x_lower`` and ``x_upper``. Nothing 
 To use Galaxy's Filter or Sort on a table, first change its datatype to tabular.
     ]]></token>
     <token name="@LABELLING@"><![CDATA[
-The defaults are for a nine-hour infusion. For anything else, set *Hours of labelling* and open *Labelling and kinetics*,
-with the same values in the filter and in every fit:
+The kind of experiment is named once, in **proteokin ingest**, and travels with the tables. For a table of your own,
+choose it here. Whatever you change under *Labelling and kinetics* must be the same in the filter and in every fit.
 
-========================== ================== ===========================================
-experiment                 hours of labelling also
-========================== ================== ===========================================
-infusion, plasma           9
-infusion, lumbar CSF       9                  delay: fit
-pulsed SILAC               inf                kinetics: one-pool; plateau: 1
-animals on a labelled diet inf                kinetics: two-rate; plateau: the diet's RIA
-bolus, or label recycling  inf                a measured precursor table
-========================== ================== ===========================================
+========================== ========= ===========================================
+experiment                 kind      also
+========================== ========= ===========================================
+infusion, plasma           infusion  hours of labelling, if not 9
+infusion, lumbar CSF       infusion  delay: fit
+pulsed SILAC               silac
+animals on a labelled diet diet
+label washed out           chase
+bolus, or label recycling  diet      a measured precursor table
+========================== ========= ===========================================
     ]]></token>
 
     <xml name="cite_turnover">

@@ -68,7 +68,13 @@ ln -s '$samples' samples &amp;&amp;
 #end if
 </token>
     <xml name="filter_options">
-        <param argument="--labelling-hours" type="text" label="Hours of labelling" help="How long the tracer was given, from time 0; inf if it never stopped." value="9.0">
+        <param argument="--design" type="select" label="Kind of experiment" help="The kind of experiment, which sets the kinetics and the label's residues. Name it once: the tables carry it to later tools. [default: that of the input, else infusion]" optional="true">
+            <option value="infusion">infusion</option>
+            <option value="diet">diet</option>
+            <option value="silac">silac</option>
+            <option value="chase">chase</option>
+        </param>
+        <param argument="--labelling-hours" type="text" label="Hours of labelling" help="How long the tracer was given, from time 0; inf if it never stopped. [default: 9 for an infusion, else inf]" optional="true">
             <expand macro="as_typed" />
         </param>
         <section name="labelling" title="Labelling and kinetics" expanded="false">
@@ -76,20 +82,26 @@ ln -s '$samples' samples &amp;&amp;
             <param argument="--delay" type="text" label="Delay" help="Hours before label can appear in the sample, as in lumbar CSF." value="0.0">
                 <expand macro="as_typed" />
             </param>
-            <param argument="--kinetics" type="select" label="Kinetics" help="two-compartment: precursor and protein share a rate, as published. one-pool: the precursor is there at once. two-rate: it has its own rate. A --precursor table replaces all three.">
-                <option selected="true" value="two-compartment">two-compartment</option>
+            <param argument="--kinetics" type="select" label="Kinetics" help="two-compartment: precursor and protein share a rate, as published. one-pool: the precursor is there at once. two-rate: it has its own rate. A --precursor table replaces all three. [default: by --design]" optional="true">
+                <option value="two-compartment">two-compartment</option>
                 <option value="one-pool">one-pool</option>
                 <option value="two-rate">two-rate</option>
             </param>
             <param argument="--precursor-rate" type="float" label="Precursor rate" help="For two-rate, per hour. [default: estimated for each subject from many proteins]" optional="true" min="0" />
             <param argument="--doubling-hours" type="float" label="Doubling hours" help="The cells' doubling time, to take growth out of the rate." optional="true" min="0" />
-            <param argument="--plateau" type="text" label="Plateau" help="Fix the RIA that all proteins tend to; precursor takes it from that table. auto fits it unless there are only two times after 0." value="auto">
+            <param argument="--plateau" type="text" label="Plateau" help="The RIA that proteins tend to. fit: each has its own. shared: one for all, estimated from them. precursor: that table's. auto: fit, unless there are only two times after 0. [default: by --design]" optional="true">
                 <expand macro="as_typed" />
             </param>
             <param argument="--shift" type="select" label="Shift" help="Fit a vertical shift. auto does, unless the label only rises and there are under four times after 0.">
                 <option selected="true" value="auto">auto</option>
                 <option value="fit">fit</option>
                 <option value="none">none</option>
+            </param>
+            <param argument="--labelled-form" type="select" label="Labelled form" help="Which form of a peptide with several label sites is the heavy one: labelled at all of them, labelled once, or all labelled forms together. auto: as its sequence was written.">
+                <option selected="true" value="auto">auto</option>
+                <option value="full">full</option>
+                <option value="once">once</option>
+                <option value="all">all</option>
             </param>
         </section>
         <section name="more" title="More options" expanded="false">
@@ -120,11 +132,14 @@ ln -s '$samples' samples &amp;&amp;
                 <expand macro="as_typed" />
             </param>
             <param argument="--boxplot-min-observations" type="integer" label="Boxplot min observations" help="Observations that the boxplot rule needs." value="3" min="3" />
-            <param argument="--boxplot-min-z" type="float" label="Boxplot min z" help="A dropped rate must also lie this many standard errors from the median. As published: 0." value="3.0" min="0" />
+            <param argument="--boxplot-min-z" type="float" label="Boxplot min z" help="A dropped rate must also lie this many SDs from the median, by its error and peptides' usual scatter. As published: 0." value="3.0" min="0" />
             <param argument="--seed" type="integer" label="Seed" help="Seed of all random numbers." value="1" min="0" />
         </section>
     </xml>
     <token name="@FILTER_OPTIONS@">
+#if $design
+--design '$design'
+#end if
 #if $labelling_hours
 --labelling-hours $shlex.quote(str($labelling_hours))
 #end if
@@ -138,7 +153,9 @@ ln -s '$samples' samples &amp;&amp;
 #if $labelling.delay
 --delay $shlex.quote(str($labelling.delay))
 #end if
+#if $labelling.kinetics
 --kinetics '$labelling.kinetics'
+#end if
 #if str($labelling.precursor_rate)
 --precursor-rate '$labelling.precursor_rate'
 #end if
@@ -149,6 +166,7 @@ ln -s '$samples' samples &amp;&amp;
 --plateau $shlex.quote(str($labelling.plateau))
 #end if
 --shift '$labelling.shift'
+--labelled-form '$labelling.labelled_form'
 #if str($more.min_time_points)
 --min-time-points '$more.min_time_points'
 #end if
@@ -190,9 +208,115 @@ $more.unique_peptides
 ln -s '$labelling.precursor' precursor &amp;&amp;
 #end if
 </token>
+    <xml name="fit_study_options">
+        <param argument="--design" type="select" label="Kind of experiment" help="The kind of experiment, which sets the kinetics and the label's residues. Name it once: the tables carry it to later tools. [default: that of the input, else infusion]" optional="true">
+            <option value="infusion">infusion</option>
+            <option value="diet">diet</option>
+            <option value="silac">silac</option>
+            <option value="chase">chase</option>
+        </param>
+        <param argument="--labelling-hours" type="text" label="Hours of labelling" help="How long the tracer was given, from time 0; inf if it never stopped. [default: 9 for an infusion, else inf]" optional="true">
+            <expand macro="as_typed" />
+        </param>
+        <param argument="--covariates" type="text" label="Covariates" help="Columns of the sample sheet to adjust for, with commas between, such as batch,sex,age." optional="true">
+            <expand macro="as_typed" />
+        </param>
+        <section name="labelling" title="Labelling and kinetics" expanded="false">
+            <param argument="--precursor" type="data" label="Precursor" help="The measured precursor: a table of a time, enrichment, and perhaps subject." format="tsv,tabular,csv,txt,xlsx" optional="true" />
+            <param argument="--delay" type="text" label="Delay" help="Hours before label can appear in the sample, as in lumbar CSF." value="0.0">
+                <expand macro="as_typed" />
+            </param>
+            <param argument="--kinetics" type="select" label="Kinetics" help="two-compartment: precursor and protein share a rate, as published. one-pool: the precursor is there at once. two-rate: it has its own rate. A --precursor table replaces all three. [default: by --design]" optional="true">
+                <option value="two-compartment">two-compartment</option>
+                <option value="one-pool">one-pool</option>
+                <option value="two-rate">two-rate</option>
+            </param>
+            <param argument="--precursor-rate" type="float" label="Precursor rate" help="For two-rate, per hour. [default: estimated for each subject from many proteins]" optional="true" min="0" />
+            <param argument="--doubling-hours" type="float" label="Doubling hours" help="The cells' doubling time, to take growth out of the rate." optional="true" min="0" />
+            <param argument="--plateau" type="text" label="Plateau" help="The RIA that proteins tend to. fit: each has its own. shared: one for all, estimated from them. precursor: that table's. auto: fit, unless there are only two times after 0. [default: by --design]" optional="true">
+                <expand macro="as_typed" />
+            </param>
+            <param argument="--shift" type="select" label="Shift" help="Fit a vertical shift. auto does, unless the label only rises and there are under four times after 0.">
+                <option selected="true" value="auto">auto</option>
+                <option value="fit">fit</option>
+                <option value="none">none</option>
+            </param>
+            <param argument="--labelled-form" type="select" label="Labelled form" help="Which form of a peptide with several label sites is the heavy one: labelled at all of them, labelled once, or all labelled forms together. auto: as its sequence was written.">
+                <option selected="true" value="auto">auto</option>
+                <option value="full">full</option>
+                <option value="once">once</option>
+                <option value="all">all</option>
+            </param>
+        </section>
+        <section name="more" title="More options" expanded="false">
+            <param argument="--outlier-distance" type="text" label="Outlier distance" help="A point is an outlier this far from the curve, as a share of the curve's height." value="0.5">
+                <expand macro="as_typed" />
+            </param>
+            <param argument="--outlier-rounds" type="integer" label="Outlier rounds" help="How often outliers may be called anew after refitting. The published procedure calls them once." value="4" min="1" />
+            <param argument="--shift-sd" type="float" label="Shift SD" help="Prior standard deviation of the vertical shift of the RIAs." value="0.045" min="0" />
+            <param argument="--drop-bad-runs" type="boolean" label="Drop bad runs" help="Leave out the runs that disagree with the rest of the study." checked="true" truevalue="--drop-bad-runs" falsevalue="--no-drop-bad-runs" />
+            <param argument="--reference-group" type="text" label="Reference group" help="The group that the others are compared with. [default: one named like a control, else the first]" optional="true">
+                <expand macro="as_typed" />
+            </param>
+            <param argument="--seed" type="integer" label="Seed" help="Seed of all random numbers." value="1" min="0" />
+        </section>
+    </xml>
+    <token name="@FIT_STUDY_OPTIONS@">
+#if $design
+--design '$design'
+#end if
+#if $labelling_hours
+--labelling-hours $shlex.quote(str($labelling_hours))
+#end if
+#if $covariates
+--covariates $shlex.quote(str($covariates))
+#end if
+#if $labelling.precursor
+--precursor precursor
+#end if
+#if $more.outlier_distance
+--outlier-distance $shlex.quote(str($more.outlier_distance))
+#end if
+--outlier-rounds '$more.outlier_rounds'
+#if $labelling.delay
+--delay $shlex.quote(str($labelling.delay))
+#end if
+#if $labelling.kinetics
+--kinetics '$labelling.kinetics'
+#end if
+#if str($labelling.precursor_rate)
+--precursor-rate '$labelling.precursor_rate'
+#end if
+#if str($labelling.doubling_hours)
+--doubling-hours '$labelling.doubling_hours'
+#end if
+#if $labelling.plateau
+--plateau $shlex.quote(str($labelling.plateau))
+#end if
+--shift '$labelling.shift'
+--labelled-form '$labelling.labelled_form'
+--shift-sd '$more.shift_sd'
+$more.drop_bad_runs
+#if $more.reference_group
+--reference-group $shlex.quote(str($more.reference_group))
+#end if
+--seed '$more.seed'
+</token>
+    <token name="@FIT_STUDY_LINKS@">
+#if $labelling.precursor
+ln -s '$labelling.precursor' precursor &amp;&amp;
+#end if
+</token>
     <xml name="fit_individual_options">
+        <param argument="--study" type="data" label="Fit-study's model" help="The folder of fit-study, or its model.tsv. [default: the same is worked out here]" format="tsv,tabular,csv,txt,xlsx" optional="true" />
         <param argument="--verdicts" type="data" label="The filter's verdicts" help="The filter's observations.tsv, so that the proteins it dropped get a row too." format="tsv,tabular,csv,txt,xlsx" optional="true" />
-        <param argument="--labelling-hours" type="text" label="Hours of labelling" help="How long the tracer was given, from time 0; inf if it never stopped." value="9.0">
+        <param argument="--design" type="select" label="Kind of experiment" help="The kind of experiment, which sets the kinetics and the label's residues. Name it once: the tables carry it to later tools. [default: that of the input, else infusion]" optional="true">
+            <option value="infusion">infusion</option>
+            <option value="diet">diet</option>
+            <option value="silac">silac</option>
+            <option value="chase">chase</option>
+        </param>
+        <param argument="--labelling-hours" type="text" label="Hours of labelling" help="How long the tracer was given, from time 0; inf if it never stopped. [default: 9 for an infusion, else inf]" optional="true">
             <expand macro="as_typed" />
         </param>
         <param argument="--method" type="select" label="Method" help="bayes: the posterior. qnb: least squares with a bootstrap. both: a row for each.">
@@ -205,20 +329,26 @@ ln -s '$labelling.precursor' precursor &amp;&amp;
             <param argument="--delay" type="text" label="Delay" help="Hours before label can appear in the sample, as in lumbar CSF." value="0.0">
                 <expand macro="as_typed" />
             </param>
-            <param argument="--kinetics" type="select" label="Kinetics" help="two-compartment: precursor and protein share a rate, as published. one-pool: the precursor is there at once. two-rate: it has its own rate. A --precursor table replaces all three.">
-                <option selected="true" value="two-compartment">two-compartment</option>
+            <param argument="--kinetics" type="select" label="Kinetics" help="two-compartment: precursor and protein share a rate, as published. one-pool: the precursor is there at once. two-rate: it has its own rate. A --precursor table replaces all three. [default: by --design]" optional="true">
+                <option value="two-compartment">two-compartment</option>
                 <option value="one-pool">one-pool</option>
                 <option value="two-rate">two-rate</option>
             </param>
             <param argument="--precursor-rate" type="float" label="Precursor rate" help="For two-rate, per hour. [default: estimated for each subject from many proteins]" optional="true" min="0" />
             <param argument="--doubling-hours" type="float" label="Doubling hours" help="The cells' doubling time, to take growth out of the rate." optional="true" min="0" />
-            <param argument="--plateau" type="text" label="Plateau" help="Fix the RIA that all proteins tend to; precursor takes it from that table. auto fits it unless there are only two times after 0." value="auto">
+            <param argument="--plateau" type="text" label="Plateau" help="The RIA that proteins tend to. fit: each has its own. shared: one for all, estimated from them. precursor: that table's. auto: fit, unless there are only two times after 0. [default: by --design]" optional="true">
                 <expand macro="as_typed" />
             </param>
             <param argument="--shift" type="select" label="Shift" help="Fit a vertical shift. auto does, unless the label only rises and there are under four times after 0.">
                 <option selected="true" value="auto">auto</option>
                 <option value="fit">fit</option>
                 <option value="none">none</option>
+            </param>
+            <param argument="--labelled-form" type="select" label="Labelled form" help="Which form of a peptide with several label sites is the heavy one: labelled at all of them, labelled once, or all labelled forms together. auto: as its sequence was written.">
+                <option selected="true" value="auto">auto</option>
+                <option value="full">full</option>
+                <option value="once">once</option>
+                <option value="all">all</option>
             </param>
         </section>
         <section name="more" title="More options" expanded="false">
@@ -227,18 +357,25 @@ ln -s '$labelling.precursor' precursor &amp;&amp;
                 <expand macro="as_typed" />
             </param>
             <param argument="--outlier-rounds" type="integer" label="Outlier rounds" help="How often outliers may be called anew after refitting. The published procedure calls them once." value="4" min="1" />
-            <param argument="--pooling" type="select" label="Pooling" help="peptide: each has its own shift, and intervals widen if they disagree. aligned: all are laid on the strongest and pooled, as published.">
+            <param argument="--shift-sd" type="float" label="Shift SD" help="Prior standard deviation of the vertical shift of the RIAs." value="0.045" min="0" />
+            <param argument="--drop-bad-runs" type="boolean" label="Drop bad runs" help="Leave out the runs that disagree with the rest of the study." checked="true" truevalue="--drop-bad-runs" falsevalue="--no-drop-bad-runs" />
+            <param argument="--pooling" type="select" label="Pooling" help="peptide: each has its own rate, amplitude and shift around the protein's. aligned: all are laid on the strongest and pooled, as published.">
                 <option selected="true" value="peptide">peptide</option>
                 <option value="aligned">aligned</option>
             </param>
-            <param argument="--shift-sd" type="float" label="Shift SD" help="Prior standard deviation of the vertical shift of the RIAs." value="0.045" min="0" />
             <param argument="--bootstrap" type="integer" label="Bootstrap" help="Resamples for the intervals of qnb." value="1000" min="10" max="100000" />
             <param argument="--seed" type="integer" label="Seed" help="Seed of all random numbers." value="1" min="0" />
         </section>
     </xml>
     <token name="@FIT_INDIVIDUAL_OPTIONS@">
+#if $study
+--study study
+#end if
 #if $verdicts
 --verdicts verdicts
+#end if
+#if $design
+--design '$design'
 #end if
 #if $labelling_hours
 --labelling-hours $shlex.quote(str($labelling_hours))
@@ -257,7 +394,9 @@ ln -s '$labelling.precursor' precursor &amp;&amp;
 #if $labelling.delay
 --delay $shlex.quote(str($labelling.delay))
 #end if
+#if $labelling.kinetics
 --kinetics '$labelling.kinetics'
+#end if
 #if str($labelling.precursor_rate)
 --precursor-rate '$labelling.precursor_rate'
 #end if
@@ -268,12 +407,17 @@ ln -s '$labelling.precursor' precursor &amp;&amp;
 --plateau $shlex.quote(str($labelling.plateau))
 #end if
 --shift '$labelling.shift'
---pooling '$more.pooling'
+--labelled-form '$labelling.labelled_form'
 --shift-sd '$more.shift_sd'
+$more.drop_bad_runs
+--pooling '$more.pooling'
 --bootstrap '$more.bootstrap'
 --seed '$more.seed'
 </token>
     <token name="@FIT_INDIVIDUAL_LINKS@">
+#if $study
+ln -s '$study' study &amp;&amp;
+#end if
 #if $verdicts
 ln -s '$verdicts' verdicts &amp;&amp;
 #end if
@@ -285,11 +429,21 @@ ln -s '$labelling.precursor' precursor &amp;&amp;
 #end if
 </token>
     <xml name="fit_population_options">
+        <param argument="--study" type="data" label="Fit-study's model" help="The folder of fit-study, or its model.tsv. [default: the same is worked out here]" format="tsv,tabular,csv,txt,xlsx" optional="true" />
         <param argument="--verdicts" type="data" label="The filter's verdicts" help="The filter's observations.tsv, so that the proteins it dropped get a row too." format="tsv,tabular,csv,txt,xlsx" optional="true" />
-        <param argument="--labelling-hours" type="text" label="Hours of labelling" help="How long the tracer was given, from time 0; inf if it never stopped." value="9.0">
+        <param argument="--design" type="select" label="Kind of experiment" help="The kind of experiment, which sets the kinetics and the label's residues. Name it once: the tables carry it to later tools. [default: that of the input, else infusion]" optional="true">
+            <option value="infusion">infusion</option>
+            <option value="diet">diet</option>
+            <option value="silac">silac</option>
+            <option value="chase">chase</option>
+        </param>
+        <param argument="--labelling-hours" type="text" label="Hours of labelling" help="How long the tracer was given, from time 0; inf if it never stopped. [default: 9 for an infusion, else inf]" optional="true">
             <expand macro="as_typed" />
         </param>
         <param argument="--reference-group" type="text" label="Reference group" help="The group that the others are compared with. [default: one named like a control, else the first]" optional="true">
+            <expand macro="as_typed" />
+        </param>
+        <param argument="--covariates" type="text" label="Covariates" help="Columns of the sample sheet to adjust for, with commas between, such as batch,sex,age." optional="true">
             <expand macro="as_typed" />
         </param>
         <section name="labelling" title="Labelling and kinetics" expanded="false">
@@ -297,20 +451,26 @@ ln -s '$labelling.precursor' precursor &amp;&amp;
             <param argument="--delay" type="text" label="Delay" help="Hours before label can appear in the sample, as in lumbar CSF." value="0.0">
                 <expand macro="as_typed" />
             </param>
-            <param argument="--kinetics" type="select" label="Kinetics" help="two-compartment: precursor and protein share a rate, as published. one-pool: the precursor is there at once. two-rate: it has its own rate. A --precursor table replaces all three.">
-                <option selected="true" value="two-compartment">two-compartment</option>
+            <param argument="--kinetics" type="select" label="Kinetics" help="two-compartment: precursor and protein share a rate, as published. one-pool: the precursor is there at once. two-rate: it has its own rate. A --precursor table replaces all three. [default: by --design]" optional="true">
+                <option value="two-compartment">two-compartment</option>
                 <option value="one-pool">one-pool</option>
                 <option value="two-rate">two-rate</option>
             </param>
             <param argument="--precursor-rate" type="float" label="Precursor rate" help="For two-rate, per hour. [default: estimated for each subject from many proteins]" optional="true" min="0" />
             <param argument="--doubling-hours" type="float" label="Doubling hours" help="The cells' doubling time, to take growth out of the rate." optional="true" min="0" />
-            <param argument="--plateau" type="text" label="Plateau" help="Fix the RIA that all proteins tend to; precursor takes it from that table. auto fits it unless there are only two times after 0." value="auto">
+            <param argument="--plateau" type="text" label="Plateau" help="The RIA that proteins tend to. fit: each has its own. shared: one for all, estimated from them. precursor: that table's. auto: fit, unless there are only two times after 0. [default: by --design]" optional="true">
                 <expand macro="as_typed" />
             </param>
             <param argument="--shift" type="select" label="Shift" help="Fit a vertical shift. auto does, unless the label only rises and there are under four times after 0.">
                 <option selected="true" value="auto">auto</option>
                 <option value="fit">fit</option>
                 <option value="none">none</option>
+            </param>
+            <param argument="--labelled-form" type="select" label="Labelled form" help="Which form of a peptide with several label sites is the heavy one: labelled at all of them, labelled once, or all labelled forms together. auto: as its sequence was written.">
+                <option selected="true" value="auto">auto</option>
+                <option value="full">full</option>
+                <option value="once">once</option>
+                <option value="all">all</option>
             </param>
         </section>
         <section name="sampling" title="Sampling" expanded="false">
@@ -326,15 +486,22 @@ ln -s '$labelling.precursor' precursor &amp;&amp;
                 <expand macro="as_typed" />
             </param>
             <param argument="--outlier-rounds" type="integer" label="Outlier rounds" help="How often outliers may be called anew after refitting. The published procedure calls them once." value="4" min="1" />
-            <param argument="--pooling" type="select" label="Pooling" help="peptide: each has its own shift, and intervals widen if they disagree. aligned: all are laid on the strongest and pooled, as published.">
+            <param argument="--shift-sd" type="float" label="Shift SD" help="Prior standard deviation of the vertical shift of the RIAs." value="0.045" min="0" />
+            <param argument="--drop-bad-runs" type="boolean" label="Drop bad runs" help="Leave out the runs that disagree with the rest of the study." checked="true" truevalue="--drop-bad-runs" falsevalue="--no-drop-bad-runs" />
+            <param argument="--pooling" type="select" label="Pooling" help="peptide: each has its own rate, amplitude and shift around the protein's. aligned: all are laid on the strongest and pooled, as published.">
                 <option selected="true" value="peptide">peptide</option>
                 <option value="aligned">aligned</option>
             </param>
-            <param argument="--shift-sd" type="float" label="Shift SD" help="Prior standard deviation of the vertical shift of the RIAs." value="0.045" min="0" />
             <param argument="--prior" type="select" label="Prior" help="weak lets the data set the spread between subjects. vague and informative are the published priors.">
                 <option selected="true" value="weak">weak</option>
                 <option value="vague">vague</option>
                 <option value="informative">informative</option>
+            </param>
+            <param argument="--relative-to-shift" type="boolean" label="Relative to shift" help="Test each protein's ratio against the one that all proteins share between the groups, and not against 1." checked="false" truevalue="--relative-to-shift" falsevalue="--no-relative-to-shift" />
+            <param argument="--sampler" type="select" label="Sampler" help="laplace needs no chains. nuts samples with PyMC, as the published priors do. auto: nuts where it must.">
+                <option selected="true" value="auto">auto</option>
+                <option value="laplace">laplace</option>
+                <option value="nuts">nuts</option>
             </param>
             <param argument="--heavy-tails" type="boolean" label="Heavy tails" help="Allow for an extreme subject: flag it, and describe the others." checked="false" truevalue="--heavy-tails" falsevalue="--no-heavy-tails" />
             <param argument="--noise-level" type="select" label="Noise level" help="Whether each subject has its own noise level, or all share one as published. auto: own with --prior weak.">
@@ -347,14 +514,23 @@ ln -s '$labelling.precursor' precursor &amp;&amp;
         </section>
     </xml>
     <token name="@FIT_POPULATION_OPTIONS@">
+#if $study
+--study study
+#end if
 #if $verdicts
 --verdicts verdicts
+#end if
+#if $design
+--design '$design'
 #end if
 #if $labelling_hours
 --labelling-hours $shlex.quote(str($labelling_hours))
 #end if
 #if $reference_group
 --reference-group $shlex.quote(str($reference_group))
+#end if
+#if $covariates
+--covariates $shlex.quote(str($covariates))
 #end if
 #if $more.prior_from
 --prior-from prior_from
@@ -369,7 +545,9 @@ ln -s '$labelling.precursor' precursor &amp;&amp;
 #if $labelling.delay
 --delay $shlex.quote(str($labelling.delay))
 #end if
+#if $labelling.kinetics
 --kinetics '$labelling.kinetics'
+#end if
 #if str($labelling.precursor_rate)
 --precursor-rate '$labelling.precursor_rate'
 #end if
@@ -380,13 +558,17 @@ ln -s '$labelling.precursor' precursor &amp;&amp;
 --plateau $shlex.quote(str($labelling.plateau))
 #end if
 --shift '$labelling.shift'
---pooling '$more.pooling'
+--labelled-form '$labelling.labelled_form'
 --shift-sd '$more.shift_sd'
+$more.drop_bad_runs
+--pooling '$more.pooling'
 --chains '$sampling.chains'
 --tune '$sampling.tune'
 --draws '$sampling.draws'
 --retries '$sampling.retries'
 --prior '$more.prior'
+$more.relative_to_shift
+--sampler '$more.sampler'
 $more.heavy_tails
 --noise-level '$more.noise_level'
 --min-subjects '$more.min_subjects'
@@ -394,6 +576,9 @@ $sampling.save_draws
 --seed '$more.seed'
 </token>
     <token name="@FIT_POPULATION_LINKS@">
+#if $study
+ln -s '$study' study &amp;&amp;
+#end if
 #if $verdicts
 ln -s '$verdicts' verdicts &amp;&amp;
 #end if
@@ -694,18 +879,30 @@ ln -s '$more.response_factors' response_factors &amp;&amp;
 --seed '$more.seed'
 </token>
     <xml name="simulate_turnover_options">
+        <param argument="--design" type="select" label="Kind of experiment" help="The kind of experiment, which sets the tracer, the kinetics, the times and the rates.">
+            <option selected="true" value="infusion">infusion</option>
+            <option value="diet">diet</option>
+            <option value="silac">silac</option>
+            <option value="chase">chase</option>
+        </param>
+        <param argument="--sampling" type="select" label="Sampling" help="serial: each subject at all times. one-each: each at one of the times after 0, in turn. one-time: all at the last. mixed: every other subject is serial.">
+            <option selected="true" value="serial">serial</option>
+            <option value="one-each">one-each</option>
+            <option value="one-time">one-time</option>
+            <option value="mixed">mixed</option>
+        </param>
         <param argument="--proteins" type="integer" label="Proteins" help="Proteins." value="12" min="1" />
         <param argument="--subjects" type="integer" label="Subjects" help="Subjects in each group." value="4" min="1" />
         <param argument="--groups" type="integer" label="Groups" help="Groups. All but the first have changed rates." value="1" min="1" />
         <param argument="--paired-fluids" type="boolean" label="Paired fluids" help="Plasma and CSF that exchange protein with each other and the CNS." checked="false" truevalue="--paired-fluids" falsevalue="--no-paired-fluids" />
         <section name="labelling" title="Labelling and kinetics" expanded="false">
-            <param argument="--kinetics" type="select" label="Kinetics" help="As in the fitting tools.">
-                <option selected="true" value="two-compartment">two-compartment</option>
+            <param argument="--kinetics" type="select" label="Kinetics" help="As in the fitting tools. [default: by --design]" optional="true">
+                <option value="two-compartment">two-compartment</option>
                 <option value="one-pool">one-pool</option>
                 <option value="two-rate">two-rate</option>
             </param>
-            <param argument="--precursor-rate" type="float" label="Precursor rate" help="For two-rate, per hour." value="0.5" min="0" />
-            <param argument="--plateau" type="float" label="Plateau" help="Every protein's lambda. [default: from 0.08 to 0.2]" optional="true" min="0" max="1" />
+            <param argument="--precursor-rate" type="float" label="Precursor rate" help="For two-rate, per hour. [default: 0.5, or 0.05 on a diet]" optional="true" min="0" />
+            <param argument="--plateau" type="float" label="Plateau" help="Every protein's lambda. [default: from 0.08 to 0.2 in an infusion, 0.5 on a diet]" optional="true" min="0" max="1" />
             <param argument="--delay" type="float" label="Delay" help="Hours before label appears." value="0.0" min="0" />
         </section>
         <section name="more" title="More options" expanded="false">
@@ -714,15 +911,24 @@ ln -s '$more.response_factors' response_factors &amp;&amp;
             <param argument="--fluids" type="text" label="Fluids" help="The fluids' names, with commas between." value="plasma">
                 <expand macro="as_typed" />
             </param>
-            <param argument="--time-points" type="integer" label="Time points" help="Evenly spaced samples, the first at time 0." value="13" min="2" />
-            <param argument="--last-hour" type="float" label="Last hour" help="Time of the last sample." value="36.0" min="0" />
-            <param argument="--labelling-hours" type="text" label="Hours of labelling" help="How long the tracer is given; inf for ever." value="9.0">
+            <param argument="--paired" type="boolean" label="Paired" help="The same subjects are in every group." checked="false" truevalue="--paired" falsevalue="--no-paired" />
+            <param argument="--time-points" type="integer" label="Time points" help="Samples, the first at time 0. An infusion's are evenly spaced. [default: 13, or else 7]" optional="true" min="2" />
+            <param argument="--last-hour" type="float" label="Last hour" help="Time of the last sample. [default: 36, or 720 on a diet]" optional="true" min="0" />
+            <param argument="--labelling-hours" type="text" label="Hours of labelling" help="How long the tracer is given; inf for ever. [default: by --design]" optional="true">
                 <expand macro="as_typed" />
             </param>
-            <param argument="--min-rate" type="float" label="Min rate" help="Lowest typical k_c (/h)." value="0.04" min="0" />
-            <param argument="--max-rate" type="float" label="Max rate" help="Highest typical k_c (/h)." value="0.4" min="0" />
-            <param argument="--subject-sd" type="float" label="Subject SD" help="SD of ln k_c and of ln lambda between subjects." value="0.2" min="0" />
-            <param argument="--peptide-sd" type="float" label="Peptide SD" help="SD of ln k_c between a protein's peptides." value="0.0" min="0" />
+            <param argument="--min-rate" type="float" label="Min rate" help="Lowest typical k_c (/h). [default: 0.04 in an infusion]" optional="true" min="0" />
+            <param argument="--max-rate" type="float" label="Max rate" help="Highest typical k_c (/h). [default: 0.4 in an infusion]" optional="true" min="0" />
+            <param argument="--subject-sd" type="float" label="Subject SD" help="SD of a protein's ln k_c, and in an infusion ln lambda, between subjects." value="0.2" min="0" />
+            <param argument="--peptide-sd" type="float" label="Peptide SD" help="SD of ln k_c between a protein's peptides, the same in every subject." value="0.0" min="0" />
+            <param argument="--observation-sd" type="float" label="Observation SD" help="SD of ln k_c between a peptide's subjects, beyond its protein's." value="0.0" min="0" />
+            <param argument="--sample-sd" type="float" label="Sample SD" help="SD of a protein's ln(heavy / light) between a subject's samples." value="0.0" min="0" />
+            <param argument="--shared-sd" type="float" label="Shared SD" help="SD of ln k_c and ln lambda between subjects, the same in all proteins. The precursor's rate has thrice it." value="0.0" min="0" />
+            <param argument="--run-sd" type="float" label="Run SD" help="SD of ln(heavy / light) between runs, the same in all proteins." value="0.0" min="0" />
+            <param argument="--group-shift" type="float" label="Group shift" help="Ratio of all rates to the first group's, as by growth." value="1.0" min="0" />
+            <param argument="--batch-effect" type="float" label="Batch effect" help="SD of a protein's ln k_c between two batches, which the groups share unevenly." value="0.0" min="0" />
+            <param argument="--detection-limit" type="float" label="Detection limit" help="Areas below this share of the typical one are not reported." value="0.0" min="0" />
+            <param argument="--swapped-runs" type="boolean" label="Swapped runs" help="Swap the times of two runs in the sample sheet." checked="false" truevalue="--swapped-runs" falsevalue="--no-swapped-runs" />
             <param argument="--fold-change" type="float" label="Fold change" help="Ratio of k_c to the first group's, in the changed proteins." value="1.5" min="0" />
             <param argument="--changed-share" type="float" label="Changed share" help="Share of the proteins that change." value="0.2" min="0" max="1" />
             <param argument="--noise" type="float" label="Noise" help="SD of the RIA of a peptide of typical intensity." value="0.002" min="0" />
@@ -733,6 +939,8 @@ ln -s '$more.response_factors' response_factors &amp;&amp;
         </section>
     </xml>
     <token name="@SIMULATE_TURNOVER_OPTIONS@">
+--design '$study.design'
+--sampling '$study.sampling'
 --proteins '$study.proteins'
 --subjects '$study.subjects'
 --groups '$study.groups'
@@ -742,21 +950,42 @@ $study.paired_fluids
 #if $study.more.fluids
 --fluids $shlex.quote(str($study.more.fluids))
 #end if
+$study.more.paired
+#if str($study.more.time_points)
 --time-points '$study.more.time_points'
+#end if
+#if str($study.more.last_hour)
 --last-hour '$study.more.last_hour'
+#end if
 #if $study.more.labelling_hours
 --labelling-hours $shlex.quote(str($study.more.labelling_hours))
 #end if
+#if $study.labelling.kinetics
 --kinetics '$study.labelling.kinetics'
+#end if
+#if str($study.labelling.precursor_rate)
 --precursor-rate '$study.labelling.precursor_rate'
+#end if
 #if str($study.labelling.plateau)
 --plateau '$study.labelling.plateau'
 #end if
 --delay '$study.labelling.delay'
+#if str($study.more.min_rate)
 --min-rate '$study.more.min_rate'
+#end if
+#if str($study.more.max_rate)
 --max-rate '$study.more.max_rate'
+#end if
 --subject-sd '$study.more.subject_sd'
 --peptide-sd '$study.more.peptide_sd'
+--observation-sd '$study.more.observation_sd'
+--sample-sd '$study.more.sample_sd'
+--shared-sd '$study.more.shared_sd'
+--run-sd '$study.more.run_sd'
+--group-shift '$study.more.group_shift'
+--batch-effect '$study.more.batch_effect'
+--detection-limit '$study.more.detection_limit'
+$study.more.swapped_runs
 --fold-change '$study.more.fold_change'
 --changed-share '$study.more.changed_share'
 --noise '$study.more.noise'

@@ -19,15 +19,16 @@ proteokin fit-individual $linked
         <expand macro="table" name="individual" title="rates"/>
         <expand macro="table" name="points" title="points"/>
         <expand macro="table" name="curves" title="curves"/>
+        <expand macro="table" name="regions" title="joint regions"/>
         <expand macro="provenance"/>
     </outputs>
     <tests>
-        <test expect_num_outputs="4">
+        <test expect_num_outputs="5">
             <param name="files" value="turnover_ria.tsv" ftype="tsv"/>
             <param name="method" value="bayes"/>
             <expand macro="matches" output="individual" line="PROT01\tS01\tplasma\tbayes\tcontrol\t0\.2[2-5]"/>
         </test>
-        <test expect_num_outputs="4">
+        <test expect_num_outputs="5">
             <param name="files" value="feeding_ria.tsv" ftype="tsv"/>
             <param name="labelling_hours" value="inf"/>
             <section name="labelling">

@@ -22,6 +22,9 @@ proteokin fit-population $linked
         <expand macro="table" name="curves" title="curves"/>
         <expand macro="table" name="regions" title="regions"/>
         <expand macro="table" name="predictions" title="predictions"/>
+        <data name="covariate_effects" format="tsv" from_work_dir="out/covariates.tsv" label="${tool.name} on ${on_string}: covariates">
+            <filter>covariates</filter>
+        </data>
         <data name="draws" format="netcdf" from_work_dir="out/draws.nc" label="${tool.name} on ${on_string}: posterior draws">
             <filter>sampling['save_draws']</filter>
         </data>

@@ -10,15 +10,16 @@ PATH = Path(__file__).parent.parent / "galaxy_wrappers/options.xml"
 # The few choices that each form shows. All others are folded into sections.
 SHOWN = {
     "ingest": ["samples", "design", "heavy"],
-    "filter": ["labelling_hours"],
-    "fit-individual": ["verdicts", "labelling_hours", "method"],
-    "fit-population": ["verdicts", "labelling_hours", "reference_group"],
+    "filter": ["design", "labelling_hours"],
+    "fit-study": ["design", "labelling_hours", "covariates"],
+    "fit-individual": ["study", "verdicts", "design", "labelling_hours", "method"],
+    "fit-population": ["study", "verdicts", "design", "labelling_hours", "reference_group", "covariates"],
     "fit-multifluid": ["verdicts", "labelling_hours", "plasma", "csf", "model"],
     "summarize-srm": ["reference_group", "method", "normalize"],
     "quantify-lcms": ["targets", "samples", "heavy", "label"],
     "build-degradation-graph": ["samples", "tolerance"],
     "report": ["title"],
-    "simulate turnover": ["proteins", "subjects", "groups", "paired_fluids"],
+    "simulate turnover": ["design", "sampling", "proteins", "subjects", "groups", "paired_fluids"],
     "simulate srm": ["proteins", "subjects", "groups"],
     "simulate lcms": ["proteins", "runs", "calibrators"],
     "simulate degradation": ["system", "time_points"],
@@ -28,7 +29,16 @@ LEFT_TO_THE_WRAPPER = {"substrate", "figures"}
 _SECTIONS = {
     "labelling": (
         "Labelling and kinetics",
-        ["kinetics", "precursor", "precursor_rate", "doubling_hours", "plateau", "delay", "shift"],
+        [
+            "labelled_form",
+            "kinetics",
+            "precursor",
+            "precursor_rate",
+            "doubling_hours",
+            "plateau",
+            "delay",
+            "shift",
+        ],
     ),
     "sampling": ("Sampling", ["chains", "tune", "draws", "retries", "save_draws"]),
 }
@@ -36,6 +46,7 @@ _LABELS = {
     "samples": "Sample sheet",
     "verdicts": "The filter's verdicts",
     "design": "Kind of experiment",
+    "study": "fit-study's model",
     "heavy": "The heavy signal is a",
     "label_residue": "Labelled amino acids",
     "labelling_hours": "Hours of labelling",

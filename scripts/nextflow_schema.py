@@ -9,6 +9,7 @@ PATH = Path(__file__).parent.parent / "nextflow/nextflow_schema.json"
 TOOLS = [
     "ingest",
     "filter",
+    "fit-study",
     "fit-individual",
     "fit-population",
     "fit-multifluid",
@@ -61,7 +62,7 @@ def schema():
     properties = {}
     for tool in TOOLS:
         for option in options_of(tool):
-            if option.name == "verdicts":  # the pipeline passes the filter's own
+            if option.name in ("verdicts", "study"):  # the pipeline passes its own
                 continue
             entry = properties.setdefault(option.name, {"type": option.kind, "description": option.help, "tools": {}})
             entry["tools"][tool] = {"help": option.help, "default": option.default, "choices": list(option.choices)}

@@ -8,6 +8,7 @@ process FIT_INDIVIDUAL {
     path verdicts, stageAs: 'verdicts/*'
     path prior_from, stageAs: 'prior_from/*'
     path precursor, stageAs: 'precursor/*'
+    path study, stageAs: 'study/*'
 
     output:
     tuple val(meta), path("${meta.id}"), emit: results
@@ -17,6 +18,7 @@ process FIT_INDIVIDUAL {
     """
     echo '"fit-individual": {proteokin: '\$(proteokin --version | awk '{print \$NF}')'}' > versions.yml
     proteokin fit-individual input/* \\
+        ${study ? '--study study/*' : ''} \\
         ${verdicts ? '--verdicts verdicts/*' : ''} \\
         ${prior_from ? '--prior-from prior_from/*' : ''} \\
         ${precursor ? '--precursor precursor/*' : ''} \\

@@ -2,7 +2,7 @@
 
 def toolsOf(name) {
     return [
-        turnover: ['ingest', 'filter', 'fit-individual', 'fit-population', 'fit-multifluid', 'report'],
+        turnover: ['ingest', 'filter', 'fit-study', 'fit-individual', 'fit-population', 'fit-multifluid', 'report'],
         srm: ['ingest', 'summarize-srm', 'report'],
         lcms: ['quantify-lcms', 'summarize-srm', 'report'],
         degradation: ['build-degradation-graph', 'report'],

@@ -1,5 +1,6 @@
 include { INGEST } from '../modules/ingest'
 include { FILTER } from '../modules/filter'
+include { FIT_STUDY } from '../modules/fit_study'
 include { SPLIT } from '../modules/split'
 include { FIT_INDIVIDUAL } from '../modules/fit_individual'
 include { FIT_POPULATION } from '../modules/fit_population'
@@ -8,8 +9,8 @@ include { MERGE as MERGE_INDIVIDUAL ; MERGE as MERGE_POPULATION ; MERGE as MERGE
 include { gathered ; handedOn ; rowsOf ; scattered } from './shards'
 
 // These two ask what `proteokin run turnover` asks before it starts the later tools.
-def hasCohort(fits, given) {
-    def cohorts = fits.groupBy { row -> [row.protein, row.fluid, row.group] }.values()
+def hasCohort(runs, given) {
+    def cohorts = runs.findAll { row -> row.status != 'failed' }.groupBy { row -> [row.fluid, row.group] }.values()
     return given.population && cohorts.any { rows -> rows.collect { row -> row.subject }.unique().size() >= (given.min_subjects ?: 2) }
 }
 
@@ -34,23 +35,29 @@ workflow TURNOVER {
     SPLIT(FILTER.out.results.map { _meta, folder -> [[id: 'shards', part: true, options: "--shards ${given.shards}".toString()], folder.resolve('ria.tsv')] })
     verdicts = FILTER.out.results.map { _meta, folder -> folder.resolve('observations.tsv') }.first()
 
-    FIT_INDIVIDUAL(scattered(SPLIT.out.results, 'fit-individual', options), verdicts, inputs.prior_from, inputs.precursor)
+    FIT_STUDY(handedOn(FILTER.out.results, 'ria.tsv', 'fit-study', options), inputs.precursor)
+    study = FIT_STUDY.out.results.map { _meta, folder -> folder.resolve('model.tsv') }.first()
+    runs = FIT_STUDY.out.results.map { _meta, folder -> [rows: rowsOf(folder.resolve('runs.tsv'))] }
+
+    FIT_INDIVIDUAL(scattered(SPLIT.out.results, 'fit-individual', options), verdicts, inputs.prior_from, inputs.precursor, study)
     MERGE_INDIVIDUAL(gathered(FIT_INDIVIDUAL.out.results, 'fit-individual'))
 
-    possible = MERGE_INDIVIDUAL.out.results.map { _meta, folder ->
-        def fits = rowsOf(folder.resolve('individual.tsv')).findAll { row -> row.status != 'failed' }
-        [population: workflow.stubRun || hasCohort(fits, given), multifluid: workflow.stubRun || hasPairedFluids(fits, given)]
+    cohorts = SPLIT.out.results.combine(runs)
+        .filter { _meta, _folder, found -> workflow.stubRun || hasCohort(found.rows, given) }
+        .map { meta, folder, _found -> [meta, folder] }
+    // A large study's fits are read only if it has several fluids.
+    paired = MERGE_INDIVIDUAL.out.results.combine(runs).filter { _meta, folder, found ->
+        def hasFluids = found.rows.collect { row -> row.fluid }.unique().size() > 1
+        workflow.stubRun || (hasFluids && hasPairedFluids(rowsOf(folder.resolve('individual.tsv')).findAll { row -> row.status != 'failed' }, given))
     }
-    shards = SPLIT.out.results.combine(possible)
-    cohorts = shards.filter { _meta, _folder, can -> can.population }.map { meta, folder, _can -> [meta, folder] }
-    pairs = shards.filter { _meta, _folder, can -> can.multifluid }.map { meta, folder, _can -> [meta, folder] }
-    FIT_POPULATION(scattered(cohorts, 'fit-population', options), verdicts, inputs.prior_from, inputs.precursor)
+    pairs = SPLIT.out.results.combine(paired.map { _meta, _folder, _found -> true }).map { meta, folder, _isPaired -> [meta, folder] }
+    FIT_POPULATION(scattered(cohorts, 'fit-population', options), verdicts, inputs.prior_from, inputs.precursor, study)
     MERGE_POPULATION(gathered(FIT_POPULATION.out.results, 'fit-population'))
     FIT_MULTIFLUID(scattered(pairs, 'fit-multifluid', options), verdicts)
     MERGE_MULTIFLUID(gathered(FIT_MULTIFLUID.out.results, 'fit-multifluid'))
 
-    results = INGEST.out.results.mix(FILTER.out.results, MERGE_INDIVIDUAL.out.results, MERGE_POPULATION.out.results, MERGE_MULTIFLUID.out.results)
-    versions = INGEST.out.versions.mix(FILTER.out.versions, SPLIT.out.versions, FIT_INDIVIDUAL.out.versions, FIT_POPULATION.out.versions, FIT_MULTIFLUID.out.versions, MERGE_INDIVIDUAL.out.versions)
+    results = INGEST.out.results.mix(FILTER.out.results, FIT_STUDY.out.results, MERGE_INDIVIDUAL.out.results, MERGE_POPULATION.out.results, MERGE_MULTIFLUID.out.results)
+    versions = INGEST.out.versions.mix(FILTER.out.versions, FIT_STUDY.out.versions, SPLIT.out.versions, FIT_INDIVIDUAL.out.versions, FIT_POPULATION.out.versions, FIT_MULTIFLUID.out.versions, MERGE_INDIVIDUAL.out.versions)
 
     emit:
     results

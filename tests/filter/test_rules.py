@@ -4,9 +4,9 @@ import pytest
 from scipy.stats import spearmanr
 
 from proteokin import FilterSettings, InputError, filter_observations
-from proteokin.filter.design import Design
 from proteokin.filter.loess import loess
 from proteokin.filter.rules import rate_outliers
+from proteokin.filter.thresholds import Thresholds
 from tests.curves import TIMES, observation
 from tests.rscript import rscript
 
@@ -64,12 +64,12 @@ def test_a_gross_outlier_and_time_zero_are_marked_and_nothing_else(hour):
 
 @pytest.mark.parametrize("last", [36.0, 36.2])
 def test_the_published_design_gets_the_published_thresholds(last):
-    design = Design.of(np.append(TIMES[:-1], last), FilterSettings())
+    design = Thresholds.of(np.append(TIMES[:-1], last), FilterSettings())
     assert str(design) == "9 of 13 times, with 2 before 10 h and 2 after 20 h"
 
 
 def test_thresholds_scale_to_another_design():
-    design = Design.of(24 * np.array([0, 2, 5, 10, 20, 30.0]), FilterSettings())
+    design = Thresholds.of(24 * np.array([0, 2, 5, 10, 20, 30.0]), FilterSettings())
     assert str(design) == "5 of 6 times, with 1 before 200 h and 1 after 400 h"
 
 

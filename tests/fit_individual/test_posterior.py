@@ -1,12 +1,10 @@
 """The numerical integration against Metropolis chains on the model as it is written, with nothing integrated out."""
 
 import numpy as np
-import pandas as pd
 import pytest
 from scipy.special import gammainc
 
 from proteokin import IndividualSettings, fit_individual_turnover
-from proteokin.fit_individual.discord import AMPLITUDE_SPREADS, RATE_SPREADS
 from tests.curves import TIMES, observation
 
 
@@ -62,25 +60,3 @@ def test_the_posterior_is_that_of_mcmc(k_c, delay):
     assert_same_quantiles(row, "shift", draws[2], 0.04, np.asarray)
     if delay:
         assert_same_quantiles(row, "delay_h", draws[4], 0.04, np.asarray)
-
-
-def test_discordant_peptides_are_near_the_full_hierarchical_model():
-    rates = [0.1, 0.11, 0.12, 0.13, 0.145]
-    tables = [observation(k_c, seed=seed, times=TIMES[1:]) for seed, k_c in enumerate(rates)]
-
-    def log_mixture(departures, spreads):
-        # A spread of exactly 0 cannot be sampled; these rates rule it out, and 0.01 is as good for the amplitudes.
-        sd, prior = np.maximum(list(spreads), 0.01), np.array(list(spreads.values()))
-        squares = (departures**2).sum(axis=0)
-        return np.logaddexp.reduce(np.log(prior) - len(rates) * np.log(sd) - squares / (2 * sd**2), 1, keepdims=True)
-
-    def log_density(state):
-        (log_k, log_lambda, log_sigma), own = state.T[:3, :, None], state.T[3:, :, None].reshape(3, len(rates), -1, 1)
-        likelihood = sum(log_likelihood(table, *own[:, j], log_sigma) for j, table in enumerate(tables))
-        spread = log_mixture(own[0] - log_k, RATE_SPREADS) + log_mixture(own[1] - log_lambda, AMPLITUDE_SPREADS)
-        return (likelihood + spread + log_prior(log_k, log_lambda))[:, 0]
-
-    start = [np.log(0.12), np.log(0.1), -6.6, *np.log(rates), *[np.log(0.1)] * 5, *[-0.004] * 5]
-    draws = ensemble_draws(log_density, start, [0.05, 0.01, 0.1, *[0.01] * 10, *[3e-4] * 5], steps=2000, walkers=100)
-    row = fit_individual_turnover(pd.concat(tables), IndividualSettings(method="bayes")).individual.iloc[0]
-    assert_same_quantiles(row, "k_c_per_h", draws[0], 0.15)  # ours is linear in the departures

@@ -64,11 +64,12 @@ def test_the_compiled_likelihood_is_a_normal_density_with_its_gradient(study):
     from proteokin.fit_multifluid.fluids import paired_fluids
     from proteokin.fit_multifluid.likelihood import log_likelihood, table_of
     from proteokin.formats.ria import parse_ria
-    from proteokin.inference.series import split_series
+    from proteokin.inference.turnover.points import points_of, split_points
     from proteokin.models.compartments import MODELS
 
     tables = [observation(0.2, fluid="a"), observation(0.1, fluid="b", times=np.arange(0, 30, 2.5))]
-    series = {name[0]: points for name, points in split_series(parse_ria(pd.concat(tables)), ["fluid"])}
+    ria = parse_ria(pd.concat(tables))
+    series = {name[0]: points for name, points in split_points(ria, points_of(ria), ["fluid", "protein"])}
     problem = Problem(MODELS["simplified"], paired_fluids(series, MultifluidSettings())[0], MultifluidSettings())
     table, gaps = table_of(problem), []
     for seed in range(3):

@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 import xarray
 
+from benchmarks.figures import covered
 from proteokin import InputError, PopulationSettings, fit_population_turnover, write_table
 from proteokin.fit_population import tool
 from tests.cohorts import beside_jags, cohort
@@ -35,11 +36,9 @@ def test_a_large_cohort_gives_back_its_population():
     assert row["status"] == "ok" and row["subjects"] == 200
     assert row["k_c_per_h"] == pytest.approx(np.exp(np.log(rates).mean()), rel=0.02)
     assert row["sd_log_k_c"] == pytest.approx(np.log(rates).std(), rel=0.06)
-    assert (
-        0.9
-        < ((result.subjects["k_c_per_h_lower"] < rates) & (rates < result.subjects["k_c_per_h_upper"])).mean()
-        < 0.99
-    )
+    # All subjects share the one peptide, whose own deviation is unknown: it is in each interval, but in no error here.
+    errors = np.log(result.subjects["k_c_per_h"] / rates)
+    assert covered(result.subjects, "k_c_per_h", rates) > 0.95 and errors.std() < 0.05 and abs(errors.mean()) < 0.01
     assert result.predictions["weighted_residual"].std() == pytest.approx(0.9, abs=0.15)
     outline = np.log(result.regions.query("level == 0.95")["k_c_per_h"])
     assert np.ptp(outline) / 2 == pytest.approx(2.45 * 0.3, rel=0.15)  # the radius of a normal's 95 % ellipse
@@ -70,9 +69,12 @@ def test_groups_are_compared_with_the_reference():
         fitted(*groups, reference_group="ad")
 
 
-def test_one_subject_in_two_groups_is_refused():
-    with pytest.raises(InputError, match="'S000' is in the groups 'a', 'b'"):
-        fitted(cohort(group="a")[0], cohort(group="b")[0])
+def test_a_subject_in_two_groups_is_compared_with_itself():
+    rates = np.array([0.06, 0.08, 0.1, 0.13, 0.17, 0.22])
+    before, after = cohort(6, rates=rates, group="a")[0], cohort(6, rates=1.15 * rates, seed=1, group="b")[0]
+    paired, apart = (fitted(before, after.assign(subject=prefix + after["subject"])) for prefix in ("", "other"))
+    assert paired.comparison["p_value"].item() < 0.05 < 0.2 < apart.comparison["p_value"].item()
+    assert paired.comparison["k_c_ratio"].item() == pytest.approx(1.15, rel=0.02)
 
 
 def test_delays_and_missing_label_sites_do_not_bias_subjects():
@@ -94,7 +96,7 @@ def test_too_few_subjects_give_a_reason_and_two_suffice():
 
 
 def test_a_poor_fit_is_retried_and_never_ok():
-    row = fitted(cohort()[0], draws=20, tune=20, retries=1).population.iloc[0]
+    row = fitted(cohort()[0], sampler="nuts", draws=20, tune=20, retries=1).population.iloc[0]
     assert (row["status"], row["attempts"]) == ("warning", 2) and "not to be trusted" in row["reason"]
 
 
@@ -147,7 +149,7 @@ def test_an_interrupted_run_resumes_without_refitting(proteokin, study, tmp_path
     fit_protein, started = tool._fit_protein, []
 
     def interrupt_the_third(protein, **options):
-        started.append(protein.name[0])
+        started.append(protein.name)
         if len(started) == 3:
             raise KeyboardInterrupt
         return fit_protein(protein, **options)

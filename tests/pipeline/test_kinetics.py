@@ -57,7 +57,11 @@ def test_an_estimated_precursor_rate_survives_sharding_and_reaches_the_report(pr
     for name, source in {"filtered": "run/filter/ria.tsv", "raw": "ria.tsv"}.items():
         proteokin("split", tmp_path / source, "--out", tmp_path / name)
     for number in "12":
-        proteokin("fit-individual", tmp_path / f"filtered/shard_000{number}.tsv", *options, "--out", tmp_path / number)
+        shard = (tmp_path / f"filtered/shard_000{number}.tsv", *options)
+        proteokin("fit-individual", *shard, "--study", tmp_path / "run/fit-study", "--out", tmp_path / number)
+    assert "weak defaults" in proteokin("fit-individual", *shard, "--out", tmp_path / "alone")
+    alone = read_tsv(tmp_path / "alone/individual.tsv").set_index("protein")["k_c_per_h"]
+    np.testing.assert_allclose(alone, whole.set_index("protein").loc[alone.index, "k_c_per_h"], rtol=0.06)
     proteokin("merge", tmp_path / "1", tmp_path / "2", "--out", tmp_path / "merged")
     pd.testing.assert_frame_equal(read_tsv(tmp_path / "merged/individual.tsv"), whole)
     refusal = proteokin(

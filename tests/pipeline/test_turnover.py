@@ -50,6 +50,7 @@ def test_results_do_not_depend_on_the_intensity_unit(proteokin, study, tmp_path)
 def test_tools_one_by_one_equal_the_run(proteokin, study, tmp_path):
     proteokin("ingest", study / "in/report.csv", "--samples", study / "in/samples.tsv", "--out", tmp_path / "ingest")
     proteokin("filter", tmp_path / "ingest/ria.tsv", "--out", tmp_path / "filter")
+    proteokin("fit-study", tmp_path / "filter/ria.tsv", "--out", tmp_path / "fit-study")
     verdicts = ("--verdicts", tmp_path / "filter/observations.tsv")
     proteokin("fit-individual", tmp_path / "filter/ria.tsv", *verdicts, "--out", tmp_path / "fit-individual")
     assert tables(tmp_path) == tables(study / "out")

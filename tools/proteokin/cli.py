@@ -21,6 +21,7 @@ COMMANDS = {
     "samples": ("ingest.sheet_command:command", "Write a sample sheet to fill in."),
     "ingest": ("ingest.command:command", "Read the exports of search engines or Skyline, or plain tables."),
     "filter": ("filter.command:command", "Keep the peptides that can carry a turnover fit."),
+    "fit-study": ("fit_study.command:command", "Learn what all proteins share, and judge each run."),
     "fit-individual": ("fit_individual.command:command", "Fit turnover for each protein in each subject."),
     "fit-population": ("fit_population.command:command", "Fit a cohort's turnover, and compare groups."),
     "fit-multifluid": ("fit_multifluid.command:command", "Fit plasma and CSF together, with the hidden CNS."),

@@ -1,20 +1,18 @@
 """`proteokin filter`."""
 
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 import click
 
 from proteokin.filter.settings import FilterSettings
-from proteokin.filter.tool import filter_observations
-from proteokin.formats.reading import read_optional, read_table
-from proteokin.formats.writing import write_tables
-from proteokin.runtime.options import INPUT_FILE, precursor_option, tool_options
-from proteokin.runtime.output import output_folder
+from proteokin.filter.tool import filter_in_batches
+from proteokin.inference.batches import write_batches
+from proteokin.inference.study.commands import TurnoverFiles, turnover_run
+from proteokin.runtime.options import INPUT_FILE, GroupedCommand, precursor_option, tool_options
 
 
-@click.command("filter")
+@click.command("filter", cls=GroupedCommand)
 @click.argument("ria", type=INPUT_FILE)
 @precursor_option
 @tool_options(FilterSettings)
@@ -24,9 +22,9 @@ def command(ria: Path, precursor: Path | None, out: Path, **options: Any) -> Non
     An observation is one peptide, charge and fraction, followed over time in one subject and fluid.
     Writes ria.tsv (those kept), observations.tsv (each one's verdict) and funnel.tsv (a count for each rule).
     """
-    execute(ria, out, FilterSettings(**options), precursor)
+    execute(TurnoverFiles(ria, precursor), out, FilterSettings(**options))
 
 
-def execute(ria: Path, out: Path, settings: FilterSettings, precursor: Path | None) -> None:
-    with output_folder(out, "filter", asdict(settings), [ria, precursor]) as folder:
-        write_tables(filter_observations(read_table(ria), settings, precursor=read_optional(precursor)), folder)
+def execute(files: TurnoverFiles, out: Path, settings: FilterSettings) -> None:
+    with turnover_run("filter", out, settings, files) as (folder, survey):
+        write_batches(filter_in_batches(survey, settings), folder)

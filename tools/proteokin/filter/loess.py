@@ -11,10 +11,10 @@ FEWEST_TIMES = 6  # with fewer, a local quadratic goes through the points and le
 
 
 def loess(time_h: Array, values: Array, span: float) -> tuple[Array, Array]:
-    """Return the smooth at each point, and the half-width of its 95 % confidence band."""
+    """Return the smooth of each series [..., point], and the half-width of its 95 % confidence band."""
     smoother, band_factor = _smoother(tuple(time_h), span)
-    smooth = smoother @ values
-    return smooth, band_factor * np.linalg.norm(values - smooth)
+    smooth = values @ smoother.T
+    return smooth, band_factor * np.linalg.norm(values - smooth, axis=-1, keepdims=True)
 
 
 @lru_cache(maxsize=4096)  # most observations share their times

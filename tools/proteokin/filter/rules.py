@@ -1,18 +1,16 @@
-"""The filter's rules (Giroux et al. 2024), in the order in which they apply."""
+"""The filter's rules (Giroux et al. 2024), in the order in which they apply, for many series at once."""
 
-from typing import Any
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
-from proteokin.filter.design import Design
 from proteokin.filter.loess import FEWEST_TIMES, loess
 from proteokin.filter.settings import FilterSettings
-from proteokin.inference.least_squares import Fit, Model
-from proteokin.inference.misfit import LAG, lag_hours
-from proteokin.inference.outliers import ScreenedFit, fit_without_outliers
-from proteokin.inference.series import Series
-from proteokin.models.arrays import Array, Mask
-from proteokin.runtime.status import Unfit
+from proteokin.filter.thresholds import Thresholds
+from proteokin.inference.turnover.least_squares import CurveFits, Curves, Series
+from proteokin.inference.turnover.misfit import LAG, lag_hours
+from proteokin.inference.turnover.outliers import ScreenedFits, SeriesPoints, fit_without_outliers
+from proteokin.models.arrays import Array, Indices, Mask, totals
 
 # Each rule's name, and the reason that it gives.
 RULES = {
@@ -28,105 +26,172 @@ RULES = {
 }
 MEASURES = ["time_points", "outliers", "intensity", "k_c_per_h", "se_log_k_c", "lambda", "shift", "spearman",
             "loess_share", "early_points", "late_points"]  # fmt: skip
+MISFIT_RULES = ("too_many_outliers", "spearman", "loess_band")
 
 _FEWEST_RANKS = 4
-_MISFIT_RULES = ("too_many_outliers", "spearman", "loess_band")
+_USUAL_PEPTIDE_SD = 0.15  # of ln k_c between the sound peptides of one protein
+_LEAST_RISE = 0.15  # of the plateau, between the first time and the others: a flatter curve has no order to follow
+
+
+@dataclass(frozen=True)
+class Observed:
+    """What is known of each series before any fit."""
+
+    time_points: Indices  # with an RIA or a bound
+    intensity: Array
+    before: Array  # the lowest RIA up to time 0
+    bounded: Mask  # [series, condition]: measured, but with no RIA to fit
+
+
+@dataclass(frozen=True)
+class Judged:
+    measures: dict[str, Array]  # for each series
+    rule: np.ndarray  # the first that it breaks, or ''
+    reason: np.ndarray
+    outlier: Mask  # for each point
 
 
 def judge(
-    series: Series, intensity: float, model: Model, design: Design, settings: FilterSettings
-) -> tuple[dict[str, Any], Mask]:
-    """Apply the rules that concern one observation alone. Return its measures and verdict, and its outliers."""
-    measures: dict[str, Any] = {"time_points": len(series.times[0]), "intensity": intensity}
-    if measures["time_points"] < design.min_time_points:
-        return measures | dropped("missing_time_points", f"{design.min_time_points} are needed"), series.flagged
-    if intensity <= settings.min_intensity:
-        return measures | dropped("intensity"), series.flagged
-    try:
-        screened = fit_without_outliers(series, model, settings)
-    except Unfit:
-        return measures | dropped("missing_time_points", "too few for a fit"), series.flagged
-    measures |= _measure(screened, design, settings)
-    rule = _first_broken(measures, screened, design, settings)
-    if rule is None:
-        return measures | {"rule": "", "reason": ""}, screened.outlier
-    lags = rule in _MISFIT_RULES and lag_hours(screened.fit) is not None
-    return measures | dropped(rule, hint=f", as {LAG}" if lags else ""), screened.outlier
-
-
-def dropped(rule: str, particulars: str = "", hint: str = "") -> dict[str, str]:
-    return {"rule": rule, "reason": RULES[rule] + hint + (f" ({particulars})" if particulars else "")}
-
-
-def rate_outliers(k_c: Array, se_log_k: Array, settings: FilterSettings) -> Mask:
-    """Mark the rates beyond the whiskers of Tukey's boxplot, with the hinges that R's boxplot.stats uses."""
-    if len(k_c) < settings.boxplot_min_observations or np.isinf(settings.boxplot_whisker):
-        return np.zeros(len(k_c), dtype=bool)
-    ordered = np.sort(k_c)
-    half = (len(k_c) + 1) // 2
-    low, high = np.median(ordered[:half]), np.median(ordered[-half:])
-    whisker = settings.boxplot_whisker * (high - low)
-    # Among five sound rates, a box is often so short by chance that one lies beyond its whiskers.
-    errors = np.hypot(se_log_k, np.median(se_log_k) / np.sqrt(len(k_c) / 1.57))
-    distinct = np.abs(np.log(k_c / np.median(k_c))) >= settings.boxplot_min_z * errors
-    outside: Mask = ((k_c < low - whisker) | (k_c > high + whisker)) & distinct
-    return outside
-
-
-def _measure(screened: ScreenedFit, design: Design, settings: FilterSettings) -> dict[str, Any]:
-    fit, series = screened.fit, screened.series
-    times = fit.series.times[0]
-    return {
-        "outliers": int((screened.outlier & (series.time_h > 0)).sum()),
-        "k_c_per_h": fit.k_c,
-        "se_log_k_c": fit.standard_errors[0],
-        "lambda": fit.amplitudes[0],
-        "shift": fit.shifts[0],
-        "spearman": _spearman(fit.series.ria, fit.beta) if len(fit.series) >= _FEWEST_RANKS else np.nan,
-        "loess_share": _loess_share(fit, settings) if len(times) >= FEWEST_TIMES else np.nan,
-        "early_points": int((times < design.early_hours).sum()),
-        "late_points": int((times > design.late_hours).sum()),
+    curves: Curves, points: SeriesPoints, observed: Observed, thresholds: Thresholds, settings: FilterSettings
+) -> Judged:
+    """Apply the rules that concern one series alone."""
+    screened = fit_without_outliers(curves, points, settings)
+    kept, fits, times = points.gathered(curves, ~screened.outlier), screened.fits, curves.at.time_h
+    is_known = (kept.weight > 0) | observed.bounded
+    measures = {
+        name: np.where(screened.suffices, own, np.nan)
+        for name, own in _measure(curves, points, screened, kept, settings).items()
     }
-
-
-def _first_broken(
-    measures: dict[str, Any], screened: ScreenedFit, design: Design, settings: FilterSettings
-) -> str | None:
-    outlier_share = 1.0 if screened.scattered else measures["outliers"] / (screened.series.time_h > 0).sum()
+    measures |= {"early_points": is_known[:, times < thresholds.early_hours].sum(axis=1)}
+    measures |= {"late_points": is_known[:, times > thresholds.late_hours].sum(axis=1)}
+    share = np.where(
+        screened.scattered,
+        1.0,
+        measures["outliers"] / np.maximum(totals(points.series, points.weight > 0, points.count), 1),
+    )
+    # A series that has mostly bounds, or one time, has no shape to judge. It is left to the fit.
+    has_shape = screened.suffices & ((kept.weight > 0).sum(axis=1) > 1)
+    is_short = observed.time_points < thresholds.min_time_points
     broken = {
-        "aberrant_shape": measures["lambda"] == 0
-        or not settings.min_rate <= measures["k_c_per_h"] <= design.max_rate
-        or abs(measures["shift"]) > settings.max_shift
-        or _never_rises(screened),
-        "too_many_outliers": outlier_share > settings.max_outlier_share,
+        "missing_time_points": is_short | (~screened.suffices & ~observed.bounded.any(axis=1) & (len(times) > 1)),
+        "intensity": observed.intensity <= settings.min_intensity,
+        "aberrant_shape": has_shape
+        & (
+            (fits.amplitude == 0)
+            | (measures["k_c_per_h"] < settings.min_rate)
+            | (measures["k_c_per_h"] > thresholds.max_rate)
+            | (np.abs(fits.shift) > settings.max_shift)
+            | _never_rises(kept, fits, observed.before)
+        ),
+        "too_many_outliers": has_shape & (share > settings.max_outlier_share),
         "spearman": measures["spearman"] < settings.min_spearman,
         "loess_band": measures["loess_share"] < settings.min_loess_share,
-        "early_and_late_points": measures["early_points"] < design.min_early_points
-        or measures["late_points"] < design.min_late_points,
+        "early_and_late_points": (measures["early_points"] < thresholds.min_early_points)
+        | (measures["late_points"] < thresholds.min_late_points),
     }
-    return next((rule for rule, is_broken in broken.items() if is_broken), None)
-
-
-def _never_rises(screened: ScreenedFit) -> bool:
-    """A falling signal passes for a very fast protein, except that it is as high before the tracer as after."""
-    fit, before = screened.fit, screened.series.ria[screened.series.time_h <= 0]
-    starts_high = fit.curve[0] > 0.5 * fit.curve.max()
-    return bool(len(before) and starts_high and before.min() > fit.series.ria[0] > np.median(fit.series.ria[1:4]))
-
-
-def _spearman(first: Array, second: Array) -> float:
-    """As scipy.stats.spearmanr, which costs more than the fit itself."""
-    ranks = [
-        np.searchsorted(ordered, values, "left") + np.searchsorted(ordered, values, "right") - float(len(values))
-        for values in (first, second)
-        for ordered in [np.sort(values)]
+    first = np.select(list(broken.values()), np.arange(len(broken)), len(broken))
+    rule, reason = (np.array([*names, ""], dtype=object)[first] for names in (broken, map(RULES.get, broken)))
+    reason[first == 0] += np.where(is_short, f" ({thresholds.min_time_points} are needed)", " (too few for a fit)")[
+        first == 0
     ]
-    norm = np.linalg.norm(ranks[0]) * np.linalg.norm(ranks[1])
-    return float(ranks[0] @ ranks[1] / norm) if norm else 0.0
+    if (misses := np.isin(first, [list(broken).index(name) for name in MISFIT_RULES])).any():
+        own = misses[points.series] & ~screened.outlier
+        some = SeriesPoints(
+            (misses.cumsum() - 1)[points.series[own]],
+            points.condition[own],
+            points.ria[own],
+            points.weight[own],
+            misses.sum(),
+        )
+        lags = lag_hours(
+            curves, some, replace(fits, **{one.name: getattr(fits, one.name)[misses] for one in fields(fits)})
+        )
+        reason[np.flatnonzero(misses)[lags > 0]] += f", as {LAG}"
+    measures = {name: np.where(first < 2, np.nan, own) for name, own in measures.items()}
+    measures |= {"time_points": observed.time_points * 1.0, "intensity": observed.intensity}
+    return Judged(measures, rule, reason, screened.outlier & has_shape[points.series])
 
 
-def _loess_share(fit: Fit, settings: FilterSettings) -> float:
-    smooth, half_width = loess(fit.series.time_h, fit.series.ria, settings.loess_span)
-    # Precise data have a band so thin that any model leaves it, and the best observations would be lost.
-    half_width = np.maximum(half_width, settings.loess_tolerance * fit.beta.max())
-    return float(np.mean(np.abs(fit.beta - fit.shifts[0] - smooth) <= half_width))
+def rate_outliers(k_c: Array, se_log_k: Array, settings: FilterSettings, protein: Indices | None = None) -> Mask:
+    """Mark the rates beyond the whiskers of each protein's boxplot, with the hinges that R's boxplot.stats uses."""
+    if not len(k_c) or np.isinf(settings.boxplot_whisker):
+        return np.zeros(len(k_c), dtype=bool)
+    protein = np.zeros(len(k_c), dtype=np.intp) if protein is None else protein
+    sizes = np.bincount(protein)
+    start, size = (sizes.cumsum() - sizes)[protein], sizes[protein]
+
+    def median(values: Array, first: Indices, count: Indices) -> Array:
+        ordered = values[np.lexsort((values, protein))]
+        return np.asarray((ordered[first + (count - 1) // 2] + ordered[first + count // 2]) / 2)
+
+    half = (size + 1) // 2
+    low, high = median(k_c, start, half), median(k_c, start + size - half, half)
+    whisker = settings.boxplot_whisker * (high - low)
+    # Among five sound rates, a box is often so short by chance that one lies beyond its whiskers. Dropping those
+    # would hide how much peptides differ, and make the intervals too narrow.
+    errors = np.sqrt(se_log_k**2 + median(se_log_k, start, size) ** 2 * np.pi / 2 / size + _USUAL_PEPTIDE_SD**2)
+    distinct = np.abs(np.log(k_c / median(k_c, start, size))) >= settings.boxplot_min_z * errors
+    return np.asarray(
+        ((k_c < low - whisker) | (k_c > high + whisker)) & distinct & (size >= settings.boxplot_min_observations)
+    )
+
+
+def _measure(
+    curves: Curves, points: SeriesPoints, screened: ScreenedFits, kept: Series, settings: FilterSettings
+) -> dict[str, Array]:
+    fits, used, has = screened.fits, (points.weight > 0) & ~screened.outlier, kept.weight > 0
+    squares = totals(
+        points.series,
+        used * points.weight * (points.ria - fits.fitted[points.series, points.condition]) ** 2,
+        points.count,
+    )
+    variance = squares / np.maximum(totals(points.series, used, points.count) - curves.unknowns, 1)
+    # Under a given plateau, a fast protein is level from the first time on, and its ranks are those of the noise.
+    is_level = (curves.plateau is not None) & (np.ptp(fits.beta, axis=1) < _LEAST_RISE * np.abs(fits.beta).max(axis=1))
+    return {
+        "outliers": totals(points.series, screened.outlier, points.count),
+        "k_c_per_h": np.exp(fits.log_k),
+        "se_log_k_c": 1 / np.sqrt(np.abs(fits.information) / (variance + 1e-300) + 4),
+        "lambda": fits.amplitude * (1.0 if curves.plateau is None else curves.plateau),
+        "shift": fits.shift,
+        "spearman": np.where(
+            (has.sum(axis=1) >= _FEWEST_RANKS) & ~is_level, _spearman(kept.ria.round(12), fits.beta, has), np.nan
+        ),
+        "loess_share": _loess_share(curves.at.time_h, kept, fits, settings),
+    }
+
+
+def _never_rises(kept: Series, fits: CurveFits, before: Array) -> Mask:
+    """A falling signal passes for a very fast protein, except that it is as high before the tracer as after."""
+    rows, first = np.arange(len(before))[:, None], np.argsort(kept.weight == 0, axis=1, kind="stable")[:, :4]
+    if first.shape[1] < 2:
+        return np.zeros(len(before), dtype=bool)
+    ria, starts_high = kept.ria[rows, first], fits.beta[rows, first][:, 0] > 0.5 * fits.beta.max(axis=1)
+    return np.asarray(starts_high & (before > ria[:, 0]) & (ria[:, 0] > np.median(ria[:, 1:], axis=1)))
+
+
+def _spearman(first: Array, second: Array, has: Mask) -> Array:
+    """As scipy.stats.spearmanr for each row, on the values that it has."""
+    ranks = np.zeros((2, *first.shape))
+    for own, values in zip(ranks, (first, second), strict=True):
+        for column in range(values.shape[1]):
+            own += np.sign(values - values[:, [column]]) * has[:, [column]]
+    ranks *= has
+    return np.asarray(
+        (ranks[0] * ranks[1]).sum(axis=1) / np.maximum(np.linalg.norm(ranks, axis=2).prod(axis=0), 1e-300)
+    )
+
+
+def _loess_share(time_h: Array, kept: Series, fits: CurveFits, settings: FilterSettings) -> Array:
+    shares, has, fitted = np.full(len(kept.ria), np.nan), kept.weight > 0, fits.fitted
+    if len(time_h) < FEWEST_TIMES:
+        return shares
+    patterns = np.packbits(has, axis=1)
+    pattern = np.unique(patterns.view(f"V{patterns.shape[1]}").ravel(), return_inverse=True)[1]
+    for rows in np.split(np.argsort(pattern, kind="stable"), np.bincount(pattern).cumsum()[:-1]):
+        if (own := has[rows[0]]).sum() >= FEWEST_TIMES:
+            smooth, half_width = loess(time_h[own], kept.ria[rows][:, own], settings.loess_span)
+            # Precise data have a band so thin that any model leaves it, and the best observations would be lost.
+            half_width = np.maximum(half_width, settings.loess_tolerance * fits.beta[rows].max(axis=1, keepdims=True))
+            shares[rows] = (np.abs(fitted[rows][:, own] - smooth) <= half_width).mean(axis=1)
+    return shares

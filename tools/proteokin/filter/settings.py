@@ -42,5 +42,8 @@ class FilterSettings(KineticSettings):
     )
     boxplot_min_observations: int = setting(3, "Observations that the boxplot rule needs.", at_least=3)
     boxplot_min_z: float = setting(
-        3.0, "A dropped rate must also lie this many standard errors from the median. As published: 0.", at_least=0
+        3.0,
+        "A dropped rate must also lie this many SDs from the median, by its error and peptides' usual scatter. "
+        "As published: 0.",
+        at_least=0,
     )

@@ -1,33 +1,48 @@
 """`filter` as a function."""
 
 from collections import Counter
-from dataclasses import dataclass
-from functools import partial
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from proteokin.filter.design import Design
-from proteokin.filter.rules import MEASURES, RULES, dropped, judge, rate_outliers
+from proteokin.filter.rules import MISFIT_RULES, RULES
+from proteokin.filter.series import Judge, pools_of
 from proteokin.filter.settings import FilterSettings
-from proteokin.formats.ria import PRECURSOR_RATE, parse_ria
-from proteokin.formats.schemas import OBSERVATION
+from proteokin.formats.designs import DESIGN
+from proteokin.formats.ria import PRECURSOR_RATE, RiaStudy
 from proteokin.formats.sequences import shared_between_proteins
-from proteokin.formats.tables import Name, table_of
-from proteokin.inference.kinetics import Models, models_of
-from proteokin.inference.series import Series, split_series
-from proteokin.models.arrays import Mask
-from proteokin.runtime.errors import count_of
-from proteokin.runtime.progress import say
-from proteokin.runtime.status import FAILED, OK, Unfit, summarise
-from proteokin.runtime.workers import map_items
+from proteokin.inference.batches import joined
+from proteokin.inference.settings import StudyOptions
+from proteokin.inference.study.context import title_of
+from proteokin.inference.study.learning import learn_study
+from proteokin.inference.study.precursor import FEWEST_PROTEINS, first_precursor
+from proteokin.inference.study.survey import Survey
+from proteokin.inference.turnover.points import COURSE
+from proteokin.runtime.errors import InputError, count_of, listing
+from proteokin.runtime.progress import progress, say
+from proteokin.runtime.status import summarise
 
-_MOST_DESIGNS_NAMED = 3
+_MOST_THRESHOLDS_NAMED = 3
+_SUSPECT_SHARE, _FEWEST_SUSPECTS = 0.4, 10  # of one subject's observations that miss their curves
 
 
 @dataclass(frozen=True)
 class FilterResult:
+    """What the filter kept, and why it dropped the rest.
+
+    Attributes
+    ----------
+    ria
+        The rows of the observations that were kept, with `outlier`.
+    observations
+        Each observation with its measures and verdict.
+    funnel
+        What each rule removed.
+    """
+
     ria: pd.DataFrame
     observations: pd.DataFrame
     funnel: pd.DataFrame
@@ -36,84 +51,112 @@ class FilterResult:
 def filter_observations(
     ria: pd.DataFrame, settings: FilterSettings | None = None, *, precursor: pd.DataFrame | None = None
 ) -> FilterResult:
-    """Keep the observations that can carry a fit, and mark their outliers."""
+    """Keep the observations that can carry a fit, and mark their outliers.
+
+    Parameters
+    ----------
+    ria
+        The `ria` table of ingest, or any table with `protein`, a time and `ria`.
+    settings
+        The kinetic options and the rules' thresholds.
+    precursor
+        A measured curve of the precursor's enrichment.
+
+    Returns
+    -------
+    FilterResult
+    """
     settings = settings or FilterSettings()
-    ria = parse_ria(ria)
-    ria["shared"] |= shared_between_proteins(ria["protein"], ria["peptide"])
-    by_observation = ria.assign(total=ria["light"] + ria["heavy"]).groupby(OBSERVATION)
-    intensities = by_observation["total"].median().mask(by_observation["heavy"].max() == 0, 0.0)
-    units = list(split_series(ria, OBSERVATION))
-    items = [(name, series, intensity) for (name, series), intensity in zip(units, intensities, strict=True)]
-    models = models_of(ria, settings, precursor)
-    work = partial(_judge_item, models=models, designs=_designs(ria, settings), settings=settings)
-    judged = map_items(work, items, settings.threads, "Filtering")
-
-    rows = {name: measures for (name, _), (measures, _) in zip(units, judged, strict=True)}
-    observations = table_of(rows, OBSERVATION, [*MEASURES, "status", "rule", "reason"])
-    observations.insert(len(OBSERVATION), "group", by_observation["group"].first().to_numpy())
-    if settings.unique_peptides:
-        _drop(observations, by_observation["shared"].any().to_numpy(), "unique_peptides")
-    _drop(observations, _rate_outliers(observations, settings), "rate_boxplot")
-    observations["status"] = np.where(observations["rule"] == "", OK, FAILED)
-
-    kept, outlier = np.zeros(len(ria), dtype=bool), np.zeros(len(ria), dtype=bool)
-    for (_, series), (_, called), status in zip(units, judged, observations["status"], strict=True):
-        kept[series.row], outlier[series.row] = status == OK, called
-    filtered = ria.assign(outlier=outlier)[kept].reset_index(drop=True)
-    # The fitting tools may see only a shard, so the rate that was estimated from all proteins goes with the points.
-    filtered[PRECURSOR_RATE] = [
-        models.precursor_rate(course) for course in zip(filtered["subject"], filtered["fluid"], strict=True)
-    ]
-    filtered = filtered if settings.kinetics == "two-rate" else filtered.drop(columns=PRECURSOR_RATE)
-    funnel = _funnel(observations, _skipped_rules(ria, observations, settings))
-    remedy = "Check the times, their unit and --labelling-hours, or loosen a threshold (proteokin filter --help)."
-    summarise(observations["status"], observations["reason"], "observation", remedy)
-    return FilterResult(filtered, observations, funnel)
+    return joined(filter_in_batches(Survey.of(RiaStudy(ria, design=settings.design), settings, precursor), settings))
 
 
-def _judge_item(
-    item: tuple[Name, Series, float], models: Models, designs: dict[Name, Design], settings: FilterSettings
-) -> tuple[dict[str, Any], Mask]:
-    name, series, intensity = item
-    try:
-        series, model = models.prepared((name[-2], name[-1]), series)
-    except Unfit as reason:
-        return {"rule": "missing_time_points", "reason": str(reason)}, series.flagged
-    return judge(series, intensity, model, designs[name[-2:]], settings)
+def filter_in_batches(survey: Survey, settings: FilterSettings) -> Iterator[FilterResult]:
+    """The funnel, which needs all proteins, has its rows in the last batch."""
+    judge, peptides = _judge_of(survey, settings), survey.source.distinct(["protein", "peptide"])
+    shared = set(peptides["peptide"][shared_between_proteins(peptides["protein"], peptides["peptide"])])
+    rates = {fluid: judge.labelling.precursor_per_h or one.rate_per_h for fluid, one in judge.precursors.items()}
+    verdicts, known, left = (
+        [],
+        pd.Series(False, ["intensity", "loess_share", "spearman", "k_c_per_h"]),
+        len(survey.proteins),
+    )
+    with progress("Filtering", left) as advance:
+        for ria in survey.batches():
+            ria["shared"] |= ria["peptide"].isin(shared)
+            observations, kept, ria["outlier"] = judge(ria, survey.points_of(ria))
+            # A fit that sees only a shard, and is given no study, takes the precursor's rate from here.
+            ria[PRECURSOR_RATE] = (
+                ria["fluid"].map(rates).astype(float).map(lambda rate: float(f"{rate:.4g}"))
+                if judge.labelling.form == "two-rate"
+                else np.nan
+            )
+            ria = ria if judge.labelling.form == "two-rate" else ria.drop(columns=PRECURSOR_RATE)
+            ria = ria.assign(**{DESIGN: settings.design}) if settings.design else ria
+            verdicts.append(
+                observations[["protein", "outliers", "status", "rule", "reason"]].astype({"protein": object})
+            )
+            known |= observations[known.index].notna().any()
+            advance(count := observations["protein"].nunique())
+            left -= count
+            funnel = (
+                _funnel(pd.concat(verdicts), _skipped_rules(known, peptides, settings))
+                if not left
+                else _funnel(verdicts[0], {})[:0]
+            )
+            yield FilterResult(ria[kept].reset_index(drop=True), observations, funnel)
+    rows, remedy = (
+        pd.concat(verdicts),
+        "Check the times, their unit and --design, or loosen a threshold (proteokin filter --help).",
+    )
+    summarise(rows["status"], rows["reason"], "observation", remedy)
 
 
-def _designs(ria: pd.DataFrame, settings: FilterSettings) -> dict[Name, Design]:
-    by_subject = ria.groupby(["subject", "fluid"])["time_h"]
-    designs = {name: Design.of(np.unique(times), settings) for name, times in by_subject}
-    for design, count in Counter(map(str, designs.values())).most_common(_MOST_DESIGNS_NAMED):
-        say(f"An observation needs {design} (in {count} of {count_of(len(designs), 'time course')}).")
-    return designs
+def _judge_of(survey: Survey, settings: FilterSettings) -> Judge:
+    labelling = survey.labelling_given(survey.findings)
+    precursors = {fluid: first_precursor(proteins, labelling) for fluid, proteins in survey.sample.items()}
+    if (
+        labelling.form == "two-rate"
+        and not labelling.precursor_per_h
+        and all(np.isnan(one.rate_per_h) for one in precursors.values())
+    ):
+        raise InputError(
+            f"The precursor's rate is estimated from {FEWEST_PROTEINS} proteins or more, and there are fewer. "
+            "Give --precursor-rate, or --kinetics one-pool if the precursor is there at once."
+        )
+    judge = Judge(labelling, pools_of(survey.fractions, labelling, settings), precursors, settings)
+    for thresholds, count in Counter(str(pool.thresholds) for pool in judge.pools).most_common(_MOST_THRESHOLDS_NAMED):
+        say(f"An observation needs {thresholds} (in {count} of {count_of(len(judge.pools), 'time course')}).")
+    if pooled := sum(len(pool.courses) for pool in judge.pools if len(pool.courses) > 1):
+        say(
+            f"{count_of(pooled, 'subject')} have too few times for curves of their own, "
+            "so their peptides are judged over their groups."
+        )
+
+    # A run with a wrong time spoils every curve of its subject, which would be lost before fit-study could name it.
+    observations = judge(survey.sample_rows, survey.points_of(survey.sample_rows))[0]
+    misses = observations["rule"].isin(MISFIT_RULES).groupby([observations[name] for name in COURSE], observed=True)
+    suspects = (misses.mean() > _SUSPECT_SHARE) & (misses.sum() >= _FEWEST_SUSPECTS)
+    ignored = frozenset(
+        run
+        for fluid in set(suspects.index[suspects].get_level_values("fluid"))
+        for run in learn_study(survey.sample[fluid], survey.runs_of(fluid), labelling, StudyOptions()).study.left_out
+    )
+    if ignored:
+        say(
+            f"Peptides are not judged by {listing(map(title_of, sorted(ignored)))}, which disagree with the other runs."
+        )
+    return replace(judge, ignored=ignored)
 
 
-def _drop(observations: pd.DataFrame, marked: Mask, rule: str) -> None:
-    verdict = dropped(rule)
-    observations.loc[marked & (observations["rule"] == ""), list(verdict)] = list(verdict.values())
-
-
-def _rate_outliers(observations: pd.DataFrame, settings: FilterSettings) -> Mask:
-    marked = np.zeros(len(observations), dtype=bool)
-    passed = (observations["rule"] == "").to_numpy()
-    k_c, errors = observations["k_c_per_h"].to_numpy(), observations["se_log_k_c"].to_numpy()
-    for members in observations.groupby(["protein", "subject", "fluid"]).indices.values():
-        rows = members[passed[members]]
-        marked[rows] = rate_outliers(k_c[rows], errors[rows], settings)
-    return marked
-
-
-def _skipped_rules(ria: pd.DataFrame, observations: pd.DataFrame, settings: FilterSettings) -> dict[str, str]:
+def _skipped_rules(is_known: pd.Series, peptides: pd.DataFrame, settings: FilterSettings) -> dict[str, str]:
     skipped = {}
-    if observations["intensity"].isna().all():
+    if not is_known["intensity"]:
         skipped["intensity"] = "the table has no light and heavy areas"
-    if observations["loess_share"].isna().all() and observations["k_c_per_h"].notna().any():
+    if is_known["k_c_per_h"] and not is_known["loess_share"]:
         skipped["loess_band"] = "there are too few times for a local regression"
-    if observations["spearman"].isna().all() and observations["k_c_per_h"].notna().any():
+    if is_known["k_c_per_h"] and not is_known["spearman"]:
         skipped["spearman"] = "there are too few points for a rank correlation"
-    if (ria["peptide"] == "").all():
+    if (peptides["peptide"] == "").all():
         skipped |= dict.fromkeys(["unique_peptides", "rate_boxplot"], "the table has no peptide column")
     elif not settings.unique_peptides:
         skipped["unique_peptides"] = "it was turned off"

@@ -1,50 +1,82 @@
-"""QNB: least squares with a balanced bootstrap (Lehmann et al. 2024). All resamples are solved together."""
+"""QNB: least squares with a bootstrap (Lehmann et al. 2024). All resamples are solved together."""
+
+from dataclasses import dataclass
 
 import numpy as np
 
-from proteokin.inference.least_squares import Fit, Profile, lowest
+from proteokin.inference.turnover.aligned import AlignedCourse
+from proteokin.inference.turnover.least_squares import CurveFits, Series, fit_curves, lowest
+from proteokin.inference.turnover.likelihood import CurveLikelihood
+from proteokin.inference.turnover.quasi_random import t_scales
 from proteokin.models.arrays import Array
 
-_RATES, _DELAYS = 41, 41
+_RATES, _DELAYS = 33, 21
 _MOST_CELLS = 2_000_000  # resamples by points, held at once
 
 
-def bootstrap(fit: Fit, resamples: int, random: np.random.Generator) -> Array:
-    """Return ln k_c, lambda, the delay and the shift of each resample."""
-    series, size = fit.series, len(fit.series)
-    # Balanced: over all resamples, each point is drawn equally often.
-    drawn = random.permutation(np.tile(np.arange(size, dtype=np.int32), resamples)).reshape(resamples, size)
-    blocks = np.array_split(drawn, min(resamples, drawn.size // _MOST_CELLS + 1))
-    return np.hstack([_refit(fit, _counts(block) * series.weight) for block in blocks])
+@dataclass(frozen=True)
+class Resampled:
+    """ln k_c, ln lambda, the delay and the shift."""
+
+    best: Array  # [parameter]
+    draws: Array  # [parameter, resample]
 
 
-def best_values(fit: Fit) -> Array:
-    return np.array([fit.log_k, fit.amplitudes[0], fit.delay_h, fit.shifts[fit.series.strongest]])
+def balanced_bootstrap(course: AlignedCourse, resamples: int, random: np.random.Generator) -> Resampled:
+    """Resample the points, so that over all resamples each is drawn equally often."""
+    points, curves = course.points, course.curves
+    kept = np.flatnonzero((points.weight > 0) & ~course.screened.outlier)
+    drawn = random.permutation(np.tile(kept.astype(np.int32), resamples)).reshape(resamples, len(kept))
+
+    def values(fits: CurveFits) -> Array:
+        plateau = np.maximum(fits.amplitude * (curves.plateau or 1.0), 1e-12)
+        return np.array([fits.log_k, np.log(plateau), fits.delay_h, fits.shift])
+
+    refits = []
+    for block in np.array_split(drawn, min(resamples, drawn.size // _MOST_CELLS + 1)):
+        resample, point = np.arange(len(block)).repeat(len(kept)), block.ravel()
+        shape = (len(block), len(curves.at))
+        series = Series.of(resample, points.condition[point], points.ria[point], points.weight[point], shape)
+        refits.append(values(fit_curves(curves, series, steps=1)))
+    return Resampled(values(course.screened.fits)[:, 0], np.hstack(refits))
 
 
-def _counts(drawn: np.ndarray) -> Array:
-    resamples, size = drawn.shape
-    cells = drawn + size * np.arange(resamples)[:, None]
-    return np.bincount(cells.ravel(), minlength=drawn.size).reshape(drawn.shape).astype(float)
+def parametric_bootstrap(
+    likelihood: CurveLikelihood, resamples: int, random: np.random.Generator
+) -> tuple[Array, Array]:
+    """Refit each time course's curve by generalised least squares: to its points, and to the curve plus new noise.
+
+    Returns the changes of ln k_c, ln lambda and the delay: [parameter, course] and [parameter, course, resample].
+    """
+    rates, delays = likelihood.grid(_RATES, _DELAYS)
+    changes = likelihood.changes(rates, delays)
+    constant, linear, square = likelihood.quadratic(changes)
+    sizes, axes = np.linalg.eigh(likelihood.information)
+    roots = axes * np.sqrt(np.maximum(sizes, 0))[:, None] @ axes.swapaxes(1, 2)
+    normal = random.standard_normal((roots.shape[1], resamples)).T
+    scales, found = t_scales(likelihood.degrees, resamples), []
+    for course, root in enumerate(roots):
+        # New noise enters the sum of squares through the scores alone, whose covariance is the information.
+        scores = np.vstack([likelihood.scores[course], scales[course, :, None] * normal @ root])
+        pull = scores @ changes[course].T
+        sums, gain = constant[course] - 2 * pull, np.zeros(pull.shape)
+        if likelihood.model.fits_plateau:
+            slope = linear[course] - pull - (scores @ likelihood.fitted[course])[:, None]
+            gain = np.clip(-slope / square[course], 1e-6 - 1, np.expm1(-likelihood.values["log_lambda"][course]))
+            sums += gain * (2 * slope + gain * square[course])
+        found.append(_least(rates[course], delays[course], sums, gain))
+    stacked = np.stack(found, axis=1)
+    return stacked[..., 0], stacked[..., 1:]
 
 
-def _refit(fit: Fit, weights: Array) -> Array:
-    """Return ln k_c, lambda, the delay and the shift of each resample."""
-    series, model = fit.series, fit.model
-    profile = Profile(series, weights, model.plateau)
-    rates, delays = fit.grid(_RATES, _DELAYS)
-    at_each_delay = [lowest(rates, profile.solve(model.curves(series, rates, np.array(delay)))[0]) for delay in delays]
-    best_rates, sums = np.array(at_each_delay).transpose(1, 0, 2)
-    best = sums.argmin(axis=0)
-    log_k, delay_h = best_rates[best, np.arange(len(weights))], delays[best]
-
-    curves = model.curves(series, log_k, delay_h)
-    mean_curve = series.has_shift * series.totals(weights * curves) / profile.weight_sums
-    centred = (curves - mean_curve[:, series.observation]) * (series.site_class == 0)[series.observation]
-    squares, cross = (weights * centred**2).sum(axis=1), (weights * centred) @ series.ria
-    # A resample may lack the points that set the amplitude or the shift.
-    informative = (squares > 1e-12 * (weights * curves**2).sum(axis=1)) & (model.plateau is None)
-    amplitude = np.where(informative, np.clip(cross / np.where(informative, squares, 1.0), 0, 1), fit.amplitudes[0])
-    shift = amplitude * mean_curve[:, series.strongest] - profile.mean_ria[:, series.strongest]
-    shift[profile.weight_sums[:, series.strongest] < 1e-200] = fit.shifts[series.strongest]
-    return np.array([log_k, amplitude, delay_h, shift])
+def _least(rates: Array, delays: Array, sums: Array, gain: Array) -> Array:
+    """`sums` and `gain` are [resample, rate and delay]."""
+    count, rows = len(sums), np.arange(len(sums))
+    by_delay = sums.reshape(count, len(rates), len(delays)).swapaxes(1, 2).reshape(-1, len(rates))
+    log_k, least = (values.reshape(count, -1) for values in lowest(rates, by_delay))
+    column = least.argmin(axis=1)
+    log_k, delay_h = log_k[rows, column], lowest(delays, least)[0] if len(delays) > 1 else np.zeros(count)
+    upper = np.clip(np.searchsorted(rates, log_k), 1, len(rates) - 1)
+    share = (log_k - rates[upper - 1]) / (rates[upper] - rates[upper - 1])
+    below, above = (np.log1p(gain[rows, place * len(delays) + column]) for place in (upper - 1, upper))
+    return np.array([log_k, below + share * (above - below), delay_h])

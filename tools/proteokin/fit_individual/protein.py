@@ -1,135 +1,248 @@
-"""Fit one protein in one subject and fluid, and judge the result."""
+"""Fit one protein's own curve in each time course, and judge the results."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
-from scipy.special import ndtri, stdtrit
+from scipy.special import stdtrit
 
-from proteokin.fit_individual.bootstrap import best_values, bootstrap
-from proteokin.fit_individual.discord import discord_of
-from proteokin.fit_individual.estimate import Estimate
-from proteokin.fit_individual.posterior import posterior
+from proteokin.fit_individual.bootstrap import balanced_bootstrap, parametric_bootstrap
 from proteokin.fit_individual.settings import IndividualSettings
 from proteokin.formats.ria import PRECURSOR_RATE
 from proteokin.formats.schemas import with_intervals
-from proteokin.inference.curves import band, curve_times
-from proteokin.inference.doubts import rate_doubts
-from proteokin.inference.kinetics import Models
-from proteokin.inference.least_squares import Fit, fit_at, log_rate_range
-from proteokin.inference.misfit import misfit_warnings
-from proteokin.inference.noise import with_own_noise
-from proteokin.inference.outliers import ScreenedFit, at_points, fit_rising_curve
-from proteokin.inference.priors import Priors
-from proteokin.inference.series import Series
-from proteokin.models.arrays import Array
+from proteokin.inference.study.context import Context, Protein
+from proteokin.inference.turnover.aligned import AlignedCourse, aligned_model
+from proteokin.inference.turnover.bands import band, curve_times, curves_of
+from proteokin.inference.turnover.combinations import Laplace, Uncertainty, course_terms
+from proteokin.inference.turnover.likelihood import CurveLikelihood
+from proteokin.inference.turnover.misfit import rate_warnings, study_warnings
+from proteokin.inference.turnover.model import Model, Options
+from proteokin.inference.turnover.points import SEEN, Course
+from proteokin.inference.turnover.posterior import PARAMETERS, Draws, grid_changes, linear_changes, quantiles
+from proteokin.inference.turnover.priors import Priors
+from proteokin.inference.turnover.protein import NO_RISE, FittedProtein, lacks
+from proteokin.inference.turnover.regions import outlines
+from proteokin.models.arrays import Array, Indices, codes_of, first_of, maxima, totals
 from proteokin.runtime.seeds import generator
 from proteokin.runtime.status import Unfit, failure, verdict
 
 POINT_COLUMNS = ["weight", "outlier", "ria_aligned", "fitted", "residual"]
 CURVE_COLUMNS = ["time_h", "alpha", *with_intervals("ria")]
+REGION_COLUMNS = ["level", "lambda", "k_c_per_h"]
+ESTIMATES = with_intervals("k_c_per_h", "lambda", "half_life_h", "shift", "delay_h")
 
-_DISCORDANT_SD = 0.25
-_DRAWS_IN_A_BAND = 250
+_REGION_LEVEL, _REGION_CORNERS = 0.95, 21
+_SHIFTS = ("background", "weak background", "protein shift", "ion shift", "weak ion shift", "observation shift")
+_LEAST_PLATEAU = 2e-4  # far below what any instrument can tell from nothing
 
 
 @dataclass(frozen=True)
 class ProteinFit:
-    rows: dict[str, dict[str, Any]]  # for each method
-    curves: dict[str, Array]  # for each method: [time, CURVE_COLUMNS]
-    points: Array  # [point, POINT_COLUMNS]
+    rows: dict[tuple[Course, str], dict[str, Any]]  # for each time course and method
+    curves: dict[tuple[Course, str], Array] = field(default_factory=dict)  # [time, CURVE_COLUMNS]
+    regions: dict[Course, Array] = field(default_factory=dict)  # [corner, REGION_COLUMNS]
+    point_rows: Indices = field(default_factory=lambda: np.empty(0, dtype=np.intp))
+    points: Array = field(default_factory=lambda: np.empty((0, len(POINT_COLUMNS))))
+
+
+@dataclass(frozen=True)
+class _Estimate:
+    """One method's result in each time course."""
+
+    draws: Draws
+    shift: Array  # [(estimate, lower, upper), course]
+    best: Draws | None = None  # with one draw; without it, the medians are the estimates
+
+    def summary(self, name: str) -> Array:
+        found = quantiles(getattr(self.draws, name))
+        best = found[0] if self.best is None else getattr(self.best, name)[:, 0]
+        return np.array([best, np.minimum(found[1], best), np.maximum(found[2], best)])
 
 
 def methods_of(settings: IndividualSettings) -> list[str]:
     return ["bayes", "qnb"] if settings.method == "both" else [settings.method]
 
 
-def fit_protein(
-    name: tuple[str, ...], series: Series, models: Models, priors: Priors, settings: IndividualSettings
+def fit_protein(protein: Protein, context: Context, priors: Priors, settings: IndividualSettings) -> ProteinFit:
+    if priors != Priors() and settings.method != "bayes":  # least squares owes nothing to a prior
+        result = fit_protein(protein, context, Priors(), settings)
+        if settings.method == "both":
+            bayes = fit_protein(protein, context, priors, replace(settings, method="bayes"))
+            result = replace(bayes, rows=result.rows | bayes.rows, curves=result.curves | bayes.curves)
+        return result
+    reasons, result = dict(protein.lost), ProteinFit({})
+    if protein.points is not None:
+        options, is_aligned = Options("own", priors, settings.shift_sd), settings.pooling == "aligned"
+        try:
+            model = context.model(protein.points, options, is_aligned)
+            unfit = lacks(model, model.points.course)
+            reasons |= {model.points.courses[code]: reason for code, reason in unfit.items()}
+            if len(unfit) < len(model.points.courses):
+                model = model.take(~np.isin(model.points.course, list(unfit)))
+                model, aligned = aligned_model(model, settings) if is_aligned else (model, [])
+                result = _fitted(protein, model, aligned, context, settings)
+        except Unfit as reason:
+            reasons = dict.fromkeys(protein.points.courses, str(reason)) | reasons
+    for course in protein.courses:
+        for method in methods_of(settings):
+            result.rows.setdefault(
+                (course, method), failure(reasons.get(course, "none of its peptides is among the strongest"))
+            )
+    return result
+
+
+def _fitted(
+    protein: Protein, model: Model, aligned: list[AlignedCourse], context: Context, settings: IndividualSettings
 ) -> ProteinFit:
-    published = settings.pooling == "aligned"
-    try:
-        series, model = models.prepared((name[1], name[2]), series)
-        screened = fit_rising_curve(series.aligned() if published else series, model, settings)
-    except Unfit as reason:
-        points = np.full((len(series), len(POINT_COLUMNS)), np.nan)
-        points[:, 0], points[:, 1] = series.weight, series.flagged
-        return ProteinFit({method: failure(reason) for method in methods_of(settings)}, {}, points)
+    fitted = FittedProtein.of(model, replace(settings, outlier_distance=np.inf) if aligned else settings)
+    fit, points, laplace = fitted.fit, model.points, Laplace(fitted.fit)
+    combinations = [laplace.averages(target, course_terms(fit), points.course) for target in PARAMETERS]
+    combinations.append(laplace.averages("shift", _SHIFTS, points.course, _strongest(fitted)))
+    uncertainty = laplace.uncertainty(combinations)
+    reach = stdtrit(uncertainty.degrees()[:, 3], 0.975) * uncertainty.sd[:, 3] * model.unknowns.has_shift
+    shift, uncertainty = combinations[3].value + np.outer([0, -1, 1], reach), uncertainty.first(len(PARAMETERS))
 
-    fit = screened.fit
-    shared = {
-        "observations": len(np.unique(series.observation_id[~screened.outlier])),
-        "points": len(fit.series),
-        "outliers": int((screened.outlier & (series.time_h > 0)).sum()),
-        PRECURSOR_RATE: models.precursor_rate((name[1], name[2])),
-        "label_sites": fit.series.label_sites.min() or np.nan,
-    }
-    warnings = misfit_warnings(fit) or (["most points lie far from the curve"] if screened.scattered else [])
-    if model.plateau == 1 and settings.plateau == "auto":
-        warnings.append("with so few times the plateau was taken as 1: set it with --plateau")
-    reweighted = fit if published else with_own_noise(fit)
-    discord = discord_of(reweighted) if len(fit.series.starts) > 1 else None
-    if discord and discord.rate_sd > _DISCORDANT_SD:
-        warnings.append(f"the peptides disagree on the rate (SD of ln k_c {discord.rate_sd:.2f})")
-    rows, curves = {}, {}
+    likelihood = CurveLikelihood(fit, np.arange(len(points.courses)), fitted.courses)
+    on_grid = grid_changes(likelihood)
+    if model.unknowns.has_shift and model.fits_plateau:  # along a ridge, the shift follows the curve's level
+        shift += likelihood.mean_rise(on_grid[..., 2::5])
+    changes = on_grid + linear_changes(uncertainty, likelihood.covariance, model.targets)
+    posterior = _Estimate(Draws.around(fitted.courses, changes), shift)
+    estimates = {"bayes": posterior}
+    if "qnb" in methods_of(settings) and aligned:
+        estimates["qnb"] = _published_qnb(protein, model, aligned, settings)
+    elif "qnb" in methods_of(settings):
+        best, resampled = parametric_bootstrap(
+            likelihood, settings.bootstrap, generator(settings.seed, protein.name, protein.fluid)
+        )
+        resampled += linear_changes(uncertainty, likelihood.covariance, model.targets, settings.bootstrap)
+        estimates["qnb"] = _Estimate(
+            Draws.around(fitted.courses, resampled), shift, Draws.around(fitted.courses, best[..., None])
+        )
+
+    # Both methods get the posterior's doubts, as a bootstrap can be sure of a rate that the data do not determine.
+    shared, warnings = (
+        _measures(fitted, protein),
+        _warnings(fitted, posterior, on_grid[0], uncertainty, aligned, context),
+    )
+    has_label = np.exp(fitted.courses["log_lambda"]) > _LEAST_PLATEAU
+    result = ProteinFit({}, point_rows=points.row, points=_points(fitted, protein))
     for method in methods_of(settings):
-        if method == "qnb":
-            draws = bootstrap(fit, settings.bootstrap, generator(settings.seed, *name))
-            # Resampling ignores that the noise level is estimated, and on 12 points covers under 90 %.
-            stretch = stdtrit(fit.spare_points, 0.975) / ndtri(0.975)
-        else:
-            draws = posterior(reweighted, priors, settings.shift_sd)
-            # The weights were fitted to these points, which costs about as much as two of them.
-            stretch = np.sqrt(1 + 2 / max(fit.spare_points, 4))
-        draws = draws if published else _stretched(draws, stretch, fit)
-        # Resampling sees slight discord as noise already, and would count it twice.
-        if discord and (method == "bayes" or discord.is_evident):
-            draws = discord.widen(draws)
-        estimate = Estimate.from_draws(draws, best_values(fit) if method == "qnb" else None)
-        doubts = rate_doubts(estimate.log_k, estimate.amplitude[0], fit.series.times[0] - estimate.delay_h[0], model)
-        rows[method] = {
-            **_parameters(estimate),
-            "r_squared": fit_at(fit.series, model, estimate.log_k[0], estimate.delay_h[0]).r_squared,
-            "peptide_sd_log_k_c": discord.rate_sd if discord else np.nan,
-            **shared,
-            **verdict([*warnings, *doubts]),
-        }
-        curves[method] = _curve(estimate, draws, fit, settings, is_posterior=method == "bayes")
-    return ProteinFit(rows, curves, _points(series, screened))
+        values, curves = _values(estimates[method]), _curves(fitted, estimates[method])
+        for code, course in enumerate(points.courses):
+            row = dict(zip(ESTIMATES, values[code], strict=True)) | shared[code] | verdict(warnings[code])
+            result.rows[course, method] = row if has_label[code] else failure(NO_RISE)
+            if has_label[code]:
+                result.curves[course, method] = curves[code]
+    if model.fits_plateau:
+        plateaus, rates = outlines(posterior.draws, [_REGION_LEVEL], _REGION_CORNERS)
+        regions = np.stack([np.full(rates.shape, _REGION_LEVEL), plateaus, rates], axis=-1)[:, 0]
+        result.regions.update({course: regions[code] for code, course in enumerate(points.courses) if has_label[code]})
+    return result
 
 
-def _stretched(draws: Array, factor: float, fit: Fit) -> Array:
-    """Widen the draws around their median, within each parameter's range."""
-    centre = np.median(draws, axis=1, keepdims=True)
-    lower, upper = np.array([log_rate_range(fit.series), (0, 1), (0, np.inf), (-np.inf, np.inf)]).T[..., None]
-    stretched = centre + factor * (draws - centre)
-    if centre[1] > 0:  # lambda is skewed, and a linear stretch would take it below 0
-        stretched[1] = centre[1] * (draws[1] / centre[1]) ** factor
-    return np.asarray(np.clip(stretched, lower, upper))
+def _published_qnb(
+    protein: Protein, model: Model, aligned: list[AlignedCourse], settings: IndividualSettings
+) -> _Estimate:
+    resampled = [
+        balanced_bootstrap(one, settings.bootstrap, generator(settings.seed, protein.name, *course))
+        for one, course in zip(aligned, model.points.courses, strict=True)
+    ]
+    best, draws = np.array([one.best for one in resampled]).T, np.stack([one.draws for one in resampled], axis=1)
+    shift = np.vstack([best[3], quantiles(draws[3])[1:]])
+    return _Estimate(Draws(*draws[:3]), shift, Draws(*best[:3, :, None]))
 
 
-def _parameters(estimate: Estimate) -> dict[str, float]:
-    k_c = np.exp(estimate.log_k)
-    values = [*k_c, *estimate.amplitude, *np.log(2) / k_c[[0, 2, 1]], *estimate.shift, *estimate.delay_h]
-    names = with_intervals("k_c_per_h", "lambda", "half_life_h", "shift", "delay_h")
-    return dict(zip(names, values, strict=True))
+def _strongest(fitted: FittedProtein) -> Array:
+    """Weigh the points of each course's observation whose shift is reported: the strongest with the fewest sites."""
+    points = fitted.fit.model.points
+    strength = totals(points.observation, points.published_weight * fitted.seen)[points.observation]
+    strength = strength / 1000.0**fitted.fit.model.unknown_sites
+    return np.asarray(strength == maxima(points.course, strength)[points.course], dtype=float)
 
 
-def _curve(estimate: Estimate, draws: Array, fit: Fit, settings: IndividualSettings, is_posterior: bool) -> Array:
-    kinetics, delay_h, k_c = fit.model.kinetics, estimate.delay_h[0], np.exp(estimate.log_k[0])
-    times = curve_times(fit.series.times[0][-1], [delay_h, delay_h + settings.labelling_hours])
-    log_k, amplitude, delays = draws[:3, :: max(1, draws.shape[1] // _DRAWS_IN_A_BAND), None]
-    limits = band(amplitude * kinetics.protein(times - delays, np.exp(log_k)))
-    # Along a ridge, the curve of the median parameters can miss the data. The median of the curves does not.
-    if not is_posterior:
-        limits[0] = band(estimate.amplitude[0] * kinetics.protein(times - delay_h, k_c)[None])[0]
-    alpha = estimate.amplitude[0] * kinetics.precursor(times - delay_h, k_c)
-    return np.vstack([times, alpha, limits]).T
+def _values(estimate: _Estimate) -> list[list[float]]:
+    k_c, plateau = np.exp(estimate.summary("log_k")), np.exp(estimate.summary("log_lambda"))
+    columns = [k_c, plateau, np.log(2) / k_c[[0, 2, 1]], estimate.shift, estimate.summary("delay_h")]
+    rows: list[list[float]] = np.vstack(columns).T.tolist()
+    return rows
 
 
-def _points(series: Series, screened: ScreenedFit) -> Array:
-    amplitude, curve, shift = at_points(screened.series, screened.fit)
-    unshifted = screened.series.ria + shift
-    residual = unshifted - amplitude * curve
-    aligned = unshifted * screened.fit.amplitudes[0] / np.where(amplitude > 0, amplitude, np.nan)
-    return np.array([series.weight, screened.outlier, aligned, series.ria - residual, residual]).T
+def _measures(fitted: FittedProtein, protein: Protein) -> list[dict[str, Any]]:
+    model, points, used = fitted.fit.model, fitted.fit.model.points, fitted.fit.used
+    assert protein.points is not None
+    # Aligning has made one observation of all.
+    original = protein.points.take(np.searchsorted(protein.points.row, points.row))
+    observed = first_of(codes_of(original.observation[used]))
+    fewest = original.sites.min() if model.fits_plateau and model.at.sites.max() == 1 else min(original.sites.max(), 1)
+    is_two_rate = model.labelling.form == "two-rate"
+    columns = {
+        "r_squared": fitted.r_squared(),
+        "peptide_sd_log_k_c": fitted.peptide_sd,
+        "label_sites": fewest or np.nan,
+        "observations": np.bincount(points.course[used][observed], minlength=len(points.courses)),
+        "points": totals(points.course, used).astype(int),
+        "outliers": totals(points.course, ~used & model.labelling.informs(points.time_h)).astype(int),
+        PRECURSOR_RATE: np.exp(fitted.courses["log_precursor"]) if is_two_rate else np.nan,
+    }
+    lists = [np.broadcast_to(values, len(points.courses)).tolist() for values in columns.values()]
+    return [dict(zip(columns, row, strict=True)) for row in zip(*lists, strict=True)]
+
+
+def _warnings(
+    fitted: FittedProtein,
+    posterior: _Estimate,
+    on_grid: Array,
+    uncertainty: Uncertainty,
+    aligned: list[AlignedCourse],
+    context: Context,
+) -> list[list[str]]:
+    model, points = fitted.fit.model, fitted.fit.model.points
+    log_k, plateau, of_points = (
+        posterior.summary("log_k"),
+        np.exp(posterior.summary("log_lambda")[0]),
+        quantiles(on_grid),
+    )
+    common, warnings = [*context.warnings, *fitted.warnings()], fitted.misfits(points.course)
+    first_h, last_h = fitted.time_spans(points.course)
+    for code, own in enumerate(warnings):
+        if not own and aligned and aligned[code].screened.scattered[0]:
+            own.append("most points lie far from the curve")
+        span = first_h[code] - fitted.courses["delay_h"][code], last_h[code] - fitted.courses["delay_h"][code]
+        # What all proteins share of the error is judged apart, as it cancels between them.
+        shared, log_precursor = uncertainty.from_study[code, 0], fitted.courses["log_precursor"][code]
+        width = np.ptp(log_k[:, code]) * np.sqrt(max(1 - shared / uncertainty.sd[code, 0] ** 2, 0))
+        of_rate = rate_warnings(
+            model, log_k[:, code], np.ptp(of_points[:, code]), plateau[code], span, log_precursor, width
+        )
+        own += common + (of_rate or study_warnings(shared))
+    return warnings
+
+
+def _curves(fitted: FittedProtein, estimate: _Estimate) -> Array:
+    """Return [course, time, CURVE_COLUMNS]."""
+    model, labelling = fitted.fit.model, fitted.fit.model.labelling
+    centre = Draws(*(estimate.summary(name)[0][:, None] for name in PARAMETERS))
+    delay_h = float(np.median(centre.delay_h))
+    times = curve_times(model.points.time_h.max(), [delay_h, delay_h + labelling.labelling_h])
+    precursors = model.at.precursor[first_of(model.points.course)], fitted.courses["log_precursor"]
+    limits = fitted.course_curves(times, estimate.draws)
+    if estimate.best is not None:
+        limits[0] = band(curves_of(labelling, times, centre, *precursors))[0]
+    alpha = [
+        labelling.kinetics(*own).precursor(times - delay, np.exp(log_k))
+        for log_k, delay, *own in zip(centre.log_k, centre.delay_h, *precursors, strict=True)
+    ]
+    free = np.exp(centre.log_lambda) * (1 - np.array(alpha) if labelling.is_chase else np.array(alpha))
+    return np.stack([np.broadcast_to(times, free.shape), free, *limits], axis=-1)
+
+
+def _points(fitted: FittedProtein, protein: Protein) -> Array:
+    points = fitted.fit.model.points
+    assert protein.points is not None
+    residual = np.where(points.side == SEEN, points.ria - fitted.fitted, np.nan)
+    moved = protein.points.ria[np.searchsorted(protein.points.row, points.row)] - points.ria
+    weight = 1 / fitted.fit.variance
+    weight /= (totals(points.course, weight) / np.bincount(points.course))[points.course]
+    aligned = np.where(points.side == SEEN, fitted.aligned, np.nan)
+    return np.array([weight, ~fitted.fit.used, aligned, fitted.fitted + moved, residual]).T

@@ -1,23 +1,33 @@
 """`fit-individual` as a function."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from proteokin.fit_individual.protein import CURVE_COLUMNS, POINT_COLUMNS, ProteinFit, fit_protein, methods_of
+from proteokin.fit_individual.protein import (
+    CURVE_COLUMNS,
+    ESTIMATES,
+    POINT_COLUMNS,
+    REGION_COLUMNS,
+    ProteinFit,
+    fit_protein,
+    methods_of,
+)
 from proteokin.fit_individual.settings import IndividualSettings
-from proteokin.formats.ria import PRECURSOR_RATE, group_of_each, parse_ria
-from proteokin.formats.schemas import OBSERVATION, with_intervals
-from proteokin.formats.shards import shard_of
+from proteokin.formats.ria import PRECURSOR_RATE, RiaStudy
+from proteokin.formats.schemas import OBSERVATION
 from proteokin.formats.tables import Name, stacked, table_of
-from proteokin.formats.verdicts import filtered_out
-from proteokin.inference.kinetics import Models, models_of
-from proteokin.inference.priors import Priors, learn_priors
-from proteokin.inference.series import Series, split_series
+from proteokin.inference.batches import joined
+from proteokin.inference.study.context import Context, Protein, protein_batches
+from proteokin.inference.study.survey import Survey
+from proteokin.inference.turnover.priors import Priors, learn_priors
+from proteokin.inference.turnover.protein import ONE_TIME
 from proteokin.models.arrays import Array
-from proteokin.runtime.status import failure, summarise
+from proteokin.runtime.status import summarise
 from proteokin.runtime.workers import map_items
 
 _UNIT = ["protein", "subject", "fluid"]
@@ -25,9 +35,24 @@ _UNIT = ["protein", "subject", "fluid"]
 
 @dataclass(frozen=True)
 class IndividualResult:
+    """Each protein's own curve in each time course.
+
+    Attributes
+    ----------
+    individual
+        The rates, with a row for each method.
+    points
+        Each point with its weight, fitted value and residual.
+    curves
+        The fitted curves with their bands.
+    regions
+        Outlines of the joint 95 % regions of lambda and k_c, where lambda is fitted.
+    """
+
     individual: pd.DataFrame
     points: pd.DataFrame
     curves: pd.DataFrame
+    regions: pd.DataFrame | None = None
 
 
 def fit_individual_turnover(
@@ -37,54 +62,94 @@ def fit_individual_turnover(
     prior_from: pd.DataFrame | None = None,
     verdicts: pd.DataFrame | None = None,
     precursor: pd.DataFrame | None = None,
+    study: pd.DataFrame | None = None,
 ) -> IndividualResult:
-    """Fit each protein in each subject and fluid.
+    """Fit each protein's own, unshrunk rate in each subject and fluid.
 
-    `prior_from` is an earlier `individual` table. With `verdicts`, the filter's `observations` table, the
-    proteins that it dropped get a row too. `precursor` is a measured curve of the precursor's enrichment.
+    Parameters
+    ----------
+    ria
+        The `ria` table of the filter or of ingest, or any table with `protein`, a time and `ria`.
+    settings
+        The kinetic options and the method.
+    prior_from
+        An earlier `individual` table, to learn the priors from.
+    verdicts
+        The filter's `observations` table. With it, the proteins that it dropped get a row too.
+    precursor
+        A measured curve of the precursor's enrichment.
+    study
+        The `model` table of `fit_study_turnover`. Without it, the study is learned from `ria`.
+
+    Returns
+    -------
+    IndividualResult
     """
     settings = settings or IndividualSettings()
-    shard, ria = shard_of(ria), parse_ria(ria)
-    priors = learn_priors(prior_from, sorted(ria["fluid"].unique()))
-    units = list(split_series(ria, _UNIT))
-    models = models_of(ria, settings, precursor, bool(shard))
-    fits = map_items(
-        partial(_fit_unit, models=models, priors=priors, settings=settings), units, settings.threads, "Fitting"
-    )
-
-    lost = filtered_out(verdicts, _UNIT, ria, shard)
-    rows = {(*name, method): failure(reason) for name, reason in lost.items() for method in methods_of(settings)}
-    curves: dict[Name, Array] = {}
-    for (name, _), fit in zip(units, fits, strict=True):
-        rows |= {(*name, method): row for method, row in fit.rows.items()}
-        curves |= {(*name, method): curve for method, curve in fit.curves.items()}
-    individual = table_of(rows, [*_UNIT, "method"], _columns(settings))
-    group = group_of_each(ria, verdicts)
-    individual.insert(
-        4, "group", [group[course] for course in zip(individual["subject"], individual["fluid"], strict=True)]
-    )
-    first = individual[individual["method"] == methods_of(settings)[0]]
-    summarise(
-        first["status"], first["reason"], "fit", "Check the times, their unit, and --labelling-hours.", bool(shard)
-    )
-
-    points = ria.loc[np.concatenate([series.row for _, series in units]), [*OBSERVATION, "run", "time_h", "ria"]]
-    points[POINT_COLUMNS] = np.vstack([fit.points for fit in fits])
-    points = points.astype({"outlier": bool}).sort_index().reset_index(drop=True)
-    return IndividualResult(individual, points, stacked(curves, [*_UNIT, "method"], CURVE_COLUMNS))
+    survey = Survey.of(RiaStudy(ria, design=settings.design), settings, precursor)
+    return joined(fit_in_batches(survey, settings, prior_from, verdicts, study))
 
 
-def _fit_unit(
-    unit: tuple[tuple[str, ...], Series], models: Models, priors: dict[str, Priors], settings: IndividualSettings
+def fit_in_batches(
+    survey: Survey,
+    settings: IndividualSettings,
+    prior_from: pd.DataFrame | None,
+    verdicts: pd.DataFrame | None,
+    study: pd.DataFrame | None,
+) -> Iterator[IndividualResult]:
+    context = Context.of(survey, settings, study)
+    priors = learn_priors(prior_from, sorted(context.studies))
+    work = partial(_fit_protein, context=context, priors=priors, settings=settings)
+    judged = []
+    for ria, proteins in protein_batches(survey, verdicts):
+        result = _result(ria, proteins, map_items(work, proteins, settings.threads, "Fitting"), context, settings)
+        judged.append(
+            result.individual.loc[result.individual["method"] == methods_of(settings)[0], ["status", "reason"]]
+        )
+        yield result
+    rows, remedy = pd.concat(judged), "Check the times, their unit, and --design."
+    # Subjects with one time each may have no curves of their own. That is the design's doing, and no fault.
+    is_for_population = len({run.course for run in survey.fractions}) > 1 and bool((rows["reason"] == ONE_TIME).any())
+    summarise(rows["status"], rows["reason"], "fit", remedy, bool(survey.source.shard) or is_for_population)
+
+
+def _fit_protein(
+    protein: Protein, context: Context, priors: dict[str, Priors], settings: IndividualSettings
 ) -> ProteinFit:
-    name, series = unit
-    return fit_protein(name, series, models, priors[name[2]], settings)
+    return fit_protein(protein, context, priors.get(protein.fluid, Priors()), settings)
 
 
-def _columns(settings: IndividualSettings) -> list[str]:
-    delay = ["delay_h"] if settings.delay != 0 else []
-    return [
-        *with_intervals("k_c_per_h", "lambda", "half_life_h", "shift", *delay),
-        *[PRECURSOR_RATE] * (settings.kinetics == "two-rate"),
+def _result(
+    ria: pd.DataFrame, proteins: list[Protein], fits: list[ProteinFit], context: Context, settings: IndividualSettings
+) -> IndividualResult:
+    keys = [*_UNIT, "method", "group"]
+    rows: dict[Name, dict[str, Any]] = {}
+    curves, regions = dict[Name, Array](), dict[Name, Array]()
+    for protein, fit in zip(proteins, fits, strict=True):
+        names = {
+            (course, method): (protein.name, course.subject, course.fluid, method, course.group)
+            for course, method in fit.rows
+        }
+        rows |= {names[key]: row for key, row in fit.rows.items()}
+        curves |= {names[key]: curve for key, curve in fit.curves.items()}
+        regions |= {(protein.name, *course): outline for course, outline in fit.regions.items()}
+    columns = [
+        *(name for name in ESTIMATES if settings.delay != 0 or not name.startswith("delay")),
+        *[PRECURSOR_RATE] * (context.labelling.form == "two-rate"),
         *["r_squared", "peptide_sd_log_k_c", "label_sites", "observations", "points", "outliers", "status", "reason"],
     ]
+    # A point that no fit has seen is listed too.
+    values = np.full((len(ria), len(POINT_COLUMNS)), np.nan)
+    values[:, POINT_COLUMNS.index("outlier")] = ria["outlier"].to_numpy() | ~context.labelling.informs(
+        ria["time_h"].to_numpy()
+    )
+    values[np.concatenate([fit.point_rows for fit in fits])] = np.vstack([fit.points for fit in fits])
+    points = ria[[*OBSERVATION, "run", "time_h", "ria"]].assign(**dict(zip(POINT_COLUMNS, values.T, strict=True)))
+    points = points.assign(group=ria["group"], censored=ria["censored"]).astype({"outlier": bool})
+    curve_table = stacked(curves, keys, CURVE_COLUMNS)
+    return IndividualResult(
+        table_of(rows, keys, columns),
+        points[points["ria"].notna() | (points["censored"] != "")].reset_index(drop=True),
+        curve_table[[*keys[:-1], *CURVE_COLUMNS, "group"]],
+        stacked(regions, [*_UNIT, "group"], REGION_COLUMNS),
+    )

@@ -33,8 +33,8 @@ class Problem:
         plasma, csf = self.fluids
         centres = {
             **dict.fromkeys(["lambda", "lambda_1"], plasma.amplitude),
-            **dict.fromkeys(["k_a", "k_1", "k_10"], plasma.alone.k_c),
-            **dict.fromkeys(["k_2", "k_20"], csf.alone.k_c),
+            **dict.fromkeys(["k_a", "k_1", "k_10"], plasma.k_c),
+            **dict.fromkeys(["k_2", "k_20"], csf.k_c),
             **dict.fromkeys(["k_13", "k_31", "k_12", "k_21", "k_30"], 0.1),
             **dict.fromkeys(["k_23", "k_32"], 0.05),
             "lambda_2": csf.amplitude,
@@ -75,7 +75,7 @@ class Problem:
         """Return each fluid's noise variance if these parameters were true."""
         pairs = zip(self.fluids, self.residuals(parameters, gains), strict=True)
         return np.array(
-            [(part @ part + fluid.by_time[3]) / fluid.free_points + fluid.alone.least_variance for fluid, part in pairs]
+            [(part @ part + fluid.by_time[3]) / fluid.free_points + fluid.least_variance for fluid, part in pairs]
         )
 
     def best_fit(self, random: np.random.Generator) -> Array:

@@ -32,7 +32,7 @@ def table_of(problem: Problem) -> Array:
         for fluid, own in zip(problem.fluids, np.split(places, counts[:1], axis=1), strict=True)
     ]
     fluids = [
-        [count, fluid.free_points, fluid.by_time[3] + fluid.free_points * fluid.alone.least_variance, fluid.gain_sd]
+        [count, fluid.free_points, fluid.by_time[3] + fluid.free_points * fluid.least_variance, fluid.gain_sd]
         for fluid, count in zip(problem.fluids, counts, strict=True)
     ]
     sizes = [[len(problem.model.terms), len(since_h), problem.settings.shift_prior_sd]]

@@ -11,9 +11,9 @@ from proteokin.fit_multifluid.fluids import paired_fluids
 from proteokin.fit_multifluid.posterior import Posterior, leave_one_out, posterior_of
 from proteokin.fit_multifluid.settings import MultifluidSettings
 from proteokin.formats.tables import Name, add_rows, with_interval
-from proteokin.inference.curves import band, curve_times
 from proteokin.inference.sampling.chains import summary
-from proteokin.inference.series import Series
+from proteokin.inference.turnover.bands import band, curve_times
+from proteokin.inference.turnover.points import Points
 from proteokin.models.arrays import Array
 from proteokin.models.compartments import COMPARTMENTS, CSF, GAMMA, MODELS, STATES, TRACER
 from proteokin.models.uniformisation import coefficients, solver
@@ -26,7 +26,7 @@ _UNINFORMED = 0.7  # posterior SD over prior SD
 _REDUNDANT = ("k_30", "k_31", "k_32", "k_12", "k_21")
 
 
-def fit_protein(item: tuple[Name, dict[str, Series] | str], settings: MultifluidSettings) -> Tables:
+def fit_protein(item: tuple[Name, dict[str, Points] | str], settings: MultifluidSettings) -> Tables:
     """The item is a protein and subject with its plasma and CSF points, or with the reason why it lacks them."""
     (protein, subject), series = item
     tables: Tables = {}
@@ -70,7 +70,7 @@ def _describe(
         spread = fluid.weight @ (fluid.ria - np.average(fluid.ria, weights=fluid.weight)) ** 2
         row[f"r_squared_{label}"] = 1 - squares / spread
         row[f"misfit_{label}"] = misfit = np.sqrt(squares / max(fluid.free_points - 3, 1) / noise)
-        row[f"observations_{label}"] = len(fluid.alone.series.starts)
+        row[f"observations_{label}"] = fluid.observations
         times = len(fluid.by_time[0])
         lack_of_fit = (squares - fluid.by_time[3]) / max(times - 3, 1) / noise
         if misfit > 1.2 and fdtrc(max(times - 3, 1), spare, lack_of_fit) < 0.001:

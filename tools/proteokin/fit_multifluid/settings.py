@@ -3,13 +3,16 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from proteokin.inference.settings import LabellingSettings, SamplerSettings
+from proteokin.inference.settings import OutlierSettings, SamplerSettings
 from proteokin.runtime.errors import InputError
 from proteokin.runtime.settings import setting
 
 
 @dataclass(frozen=True, kw_only=True)
-class MultifluidSettings(SamplerSettings, LabellingSettings):
+class MultifluidSettings(SamplerSettings, OutlierSettings):
+    labelling_hours: float = setting(
+        9.0, "How long the tracer was given, from time 0; inf if it never stopped.", above=0, infinite=True
+    )
     model: tuple[Literal["simplified", "full", "two-compartment", "two-compartment-delay"], ...] = setting(
         ("simplified",), "The compartment model. Give several to have them ranked."
     )

@@ -14,14 +14,14 @@ from proteokin.formats.shards import shard_of
 from proteokin.formats.tables import Name, gathered
 from proteokin.formats.verdicts import filtered_out
 from proteokin.inference.sampling.chains import DIAGNOSTICS
-from proteokin.inference.series import Series, split_series
+from proteokin.inference.turnover.points import Points, points_of, split_points
 from proteokin.runtime.caches import prepare_caches
 from proteokin.runtime.errors import InputError, listing
 from proteokin.runtime.resume import Checkpoints, map_resumably
 from proteokin.runtime.status import summarise
 
 _FIT = ["protein", "subject", "model"]
-_Item = tuple[Name, dict[str, Series] | str]
+_Item = tuple[Name, dict[str, Points] | str]
 
 
 @dataclass(frozen=True)
@@ -81,7 +81,8 @@ def _items(
     ria: pd.DataFrame, verdicts: pd.DataFrame | None, shard: str | None, settings: MultifluidSettings
 ) -> list[_Item]:
     unit = ["protein", "subject", "fluid"]
-    series, lost = dict(split_series(ria, unit)), filtered_out(verdicts, unit, ria, shard)
+    series = dict(split_points(ria, points_of(ria), unit))
+    lost = filtered_out(verdicts, unit, set(ria["protein"]), shard)
     found = sorted({name[2] for name in [*series, *lost]} - {""})
     fluids = []
     for option, given in (("--plasma", settings.plasma), ("--csf", settings.csf)):
@@ -94,7 +95,7 @@ def _items(
             )
             raise InputError(f"The table has no fluid {given!r}: {has}.")
 
-    def paired(name: Name) -> dict[str, Series] | str:
+    def paired(name: Name) -> dict[str, Points] | str:
         absent = [fluid for fluid in fluids if (*name, fluid) not in series]
         if filtered := [fluid for fluid in absent if (*name, fluid) in lost]:
             return f"in {filtered[0]}, {lost[*name, filtered[0]]}"

@@ -6,45 +6,58 @@ from typing import Any
 import click
 
 from proteokin.fit_population.settings import PopulationSettings
-from proteokin.fit_population.tool import fit_population_turnover
+from proteokin.fit_population.tool import fit_in_batches, with_q_values
 from proteokin.formats.draws import DRAWS, write_draws
-from proteokin.formats.writing import write_tables
-from proteokin.inference.commands import fitting_run
-from proteokin.runtime.options import INPUT_FILE, precursor_option, prior_from_option, tool_options, verdicts_option
+from proteokin.formats.reading import read_optional
+from proteokin.formats.writing import write_table
+from proteokin.inference.batches import write_batches
+from proteokin.inference.study.commands import TurnoverFiles, turnover_run
+from proteokin.runtime.options import (
+    INPUT_FILE,
+    GroupedCommand,
+    precursor_option,
+    prior_from_option,
+    study_option,
+    tool_options,
+    verdicts_option,
+)
 from proteokin.runtime.resume import checkpoint_folder
 
 
-@click.command("fit-population")
+@click.command("fit-population", cls=GroupedCommand, first=("study", "reference_group", "covariates"))
 @click.argument("ria", type=INPUT_FILE)
+@study_option
 @prior_from_option
 @verdicts_option
 @precursor_option
 @tool_options(PopulationSettings)
 def command(
-    ria: Path, prior_from: Path | None, verdicts: Path | None, precursor: Path | None, out: Path, **options: Any
+    ria: Path,
+    study: Path | None,
+    prior_from: Path | None,
+    verdicts: Path | None,
+    precursor: Path | None,
+    out: Path,
+    **options: Any,
 ) -> None:
     """Fit a cohort's turnover: typical values, the spread between subjects, and differences between groups.
 
-    RIA is the ria.tsv of filter, or your own table with the columns protein, subject, time_h and ria.
+    RIA is the ria.tsv of filter, or your own table with the columns protein, subject, time_h and ria. A subject may
+    have many times or one, and may stand in several groups.
     Writes population.tsv, subjects.tsv, comparison.tsv, curves.tsv, regions.tsv and predictions.tsv.
     If a run is interrupted, the same command goes on from the proteins that were finished.
     """
     with checkpoint_folder(out) as checkpoints:
-        execute(ria, out, PopulationSettings(**options), prior_from, verdicts, precursor, checkpoints)
+        execute(
+            TurnoverFiles(ria, precursor, study, verdicts, prior_from), out, PopulationSettings(**options), checkpoints
+        )
 
 
-def execute(
-    ria: Path,
-    out: Path,
-    settings: PopulationSettings,
-    prior_from: Path | None,
-    verdicts: Path | None,
-    precursor: Path | None,
-    checkpoints: Path,
-) -> None:
-    further = {"prior_from": prior_from, "verdicts": verdicts, "precursor": precursor}
-    with fitting_run("fit-population", out, settings, ria, **further) as (folder, table, tables):
-        result = fit_population_turnover(table, settings, **tables, checkpoints=checkpoints)
-        write_tables(result, folder, omit=["draws"])
-        if result.draws is not None:
-            write_draws(result.draws, folder / DRAWS)
+def execute(files: TurnoverFiles, out: Path, settings: PopulationSettings, checkpoints: Path) -> None:
+    with turnover_run("fit-population", out, settings, files) as (folder, survey):
+        prior_from, verdicts, study = map(read_optional, (files.prior_from, files.verdicts, files.study))
+        batches = fit_in_batches(survey, settings, prior_from, verdicts, study, checkpoints)
+        kept = write_batches(batches, folder, kept=["comparison", "draws"])
+        write_table(with_q_values(kept["comparison"]), folder / "comparison.tsv")
+        if "draws" in kept:
+            write_draws(kept["draws"], folder / DRAWS)

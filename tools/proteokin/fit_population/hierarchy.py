@@ -6,25 +6,27 @@ from typing import Any
 
 import numpy as np
 
-from proteokin.fit_population.evidence import Evidence
-from proteokin.inference.priors import Normal, Priors
+from proteokin.fit_population.subject_likelihood import SubjectLikelihood
+from proteokin.inference.mixed.variances import VariancePrior
 from proteokin.inference.sampling.compiled import CompiledModel, compile_model
+from proteokin.inference.turnover.model import EXTREME_SUBJECTS
+from proteokin.inference.turnover.priors import Priors
+from proteokin.inference.turnover.terms import Normal
 from proteokin.models.arrays import Array, Indices, Mask
 
 WISHART_SCALE, WISHART_DEGREES = 0.175, 2
 VAGUE_SD = 100.0
-HALF_NORMAL_SD, LKJ_SHAPE = 0.5, 2
-# With heavy tails, a subject is an extreme one with this probability, and then has this much more scatter.
-EXTREME_SHARE, EXTREME_SD = 0.05, 1.5
+LKJ_SHAPE = 2
+EXTREME_SHARE, EXTREME_SD = EXTREME_SUBJECTS.share, EXTREME_SUBJECTS.added_sd
 
 
 @cache
-def compiled_model(wishart: bool, heavy_tails: bool) -> CompiledModel:
-    name = "population" + "-wishart" * wishart + "-heavy" * heavy_tails
-    return compile_model(name, partial(_build, wishart, heavy_tails))
+def compiled_model(heavy_tails: bool) -> CompiledModel:
+    """One model serves all priors, which differ in its constants."""
+    return compile_model("cohort" + "-heavy" * heavy_tails, partial(_build, heavy_tails))
 
 
-def _build(wishart: bool, heavy_tails: bool) -> Any:
+def _build(heavy_tails: bool) -> Any:
     import pymc as pm
     import pytensor.tensor as pt
 
@@ -32,24 +34,18 @@ def _build(wishart: bool, heavy_tails: bool) -> Any:
         # Each [subject, cell]: the weight, the means of ln lambda and ln k_c, and the covariance's three entries.
         table = pm.Data("table", np.ones((6, 2, 2)))
         weight, cell_l, cell_k, cell_ll, cell_lk, cell_kk = (table[n] for n in range(6))
-        constants = pm.Data("constants", np.ones(12))
+        constants = pm.Data("constants", np.ones(18))
         start_l, start_k, own_ll, own_lk, own_kk, spread_l, spread_k, root_n = (constants[n] for n in range(8))
         prior_l, prior_k, prior_sd_l, prior_sd_k = (constants[n] for n in range(8, 12))
         free = pm.Flat("free", shape=(5,))
 
-        # The half-normal falls too steeply on the scale of ln SD, so there the SD is linear for large values.
-        grow = pt.exp if wishart else pt.softplus
-        log_slopes = free[2] + free[3] if wishart else -pt.softplus(-free[2]) - pt.softplus(-free[3])
-        sd_l, sd_k, correlation = spread_l * grow(free[2]), spread_k * grow(free[3]), pt.tanh(free[4])
+        sd_l, sd_k, correlation = spread_l * pt.exp(free[2]), spread_k * pt.exp(free[3]), pt.tanh(free[4])
         omega_ll, omega_lk, omega_kk = sd_l**2, correlation * sd_l * sd_k, sd_k**2
         log_apart = -2 * pt.log(pt.cosh(free[4]))  # ln(1 - correlation²)
-        pm.Potential("jacobian", log_slopes + log_apart)
-        if wishart:  # the inverse Wishart, as a density of the SDs and the correlation
-            trace = WISHART_SCALE * (1 / omega_ll + 1 / omega_kk) * pt.exp(-log_apart)
-            log_scale = (WISHART_DEGREES + 1) * pt.log(sd_l * sd_k) + (WISHART_DEGREES + 3) / 2 * log_apart
-            pm.Potential("omega", -log_scale - trace / 2)
-        else:
-            pm.Potential("omega", (LKJ_SHAPE - 1) * log_apart - (omega_ll + omega_kk) / (2 * HALF_NORMAL_SD**2))
+        # The density of the two ln SDs and of artanh(correlation): see _prior_of_omega.
+        degrees_l, degrees_k, squares_l, squares_k, power, coupling = (constants[n] for n in range(12, 18))
+        trace = (squares_l / omega_ll + squares_k / omega_kk) * pt.exp(-coupling * log_apart)
+        pm.Potential("omega", power * log_apart - degrees_l * free[2] - degrees_k * free[3] - trace / 2)
 
         # mu moves in units of its own rough standard error, which shrinks and grows with Omega.
         scale_k = pt.sqrt(omega_kk + own_kk)
@@ -74,7 +70,10 @@ def _build(wishart: bool, heavy_tails: bool) -> Any:
     return model
 
 
-def model_data(subjects: Sequence[Evidence], priors: Priors) -> tuple[Array, Array]:
+def model_data(
+    subjects: Sequence[SubjectLikelihood], priors: Priors, variances: tuple[VariancePrior, VariancePrior] | None
+) -> tuple[Array, Array]:
+    """`variances` are the priors of those of ln lambda and ln k_c. Without them, Omega has the published prior."""
     cells = np.zeros((6, len(subjects), max(len(subject.weight) for subject in subjects)))
     cells[[3, 5]] = 1.0  # padding has no weight, but must be a valid distribution
     for row, subject in enumerate(subjects):
@@ -89,8 +88,19 @@ def model_data(subjects: Sequence[Evidence], priors: Priors) -> tuple[Array, Arr
     constants = [
         *[*start, own[0, 0], own[0, 1], own[1, 1], *spread, np.sqrt(len(subjects))],
         *[priors.log_lambda.mean, priors.log_k.mean, priors.log_lambda.sd, priors.log_k.sd],
+        *_prior_of_omega(variances),
     ]
     return cells, np.array(constants)
+
+
+def _prior_of_omega(variances: tuple[VariancePrior, VariancePrior] | None) -> list[float]:
+    """The inverse Wishart, or scaled inverse chi-squared variances with an LKJ correlation. Both have the density
+
+    (1 - rho²)^power  exp(-(squares_1 / sd_1² + squares_2 / sd_2²) / (2 (1 - rho²)^coupling)) / (sd_1^d_1 sd_2^d_2)
+    """
+    if variances is None:
+        return [WISHART_DEGREES, WISHART_DEGREES, WISHART_SCALE, WISHART_SCALE, -(WISHART_DEGREES + 1) / 2, 1.0]
+    return [*(one.degrees for one in variances), *(one.degrees * one.sd**2 for one in variances), LKJ_SHAPE, 0.0]
 
 
 def prior_of_mu(kind: str, usual: Priors, own_estimates: Array) -> Priors:
@@ -102,13 +112,8 @@ def prior_of_mu(kind: str, usual: Priors, own_estimates: Array) -> Priors:
     return usual
 
 
-def new_subjects(parameters: Array, random: np.random.Generator) -> Array:
-    """Draw one new subject's (ln lambda, ln k_c) for each draw of the five parameters."""
-    return _draw(parameters[:2].T, _omega(parameters), random)
-
-
 def subject_draws(
-    subject: Evidence, parameters: Array, heavy_tails: bool, random: np.random.Generator
+    subject: SubjectLikelihood, parameters: Array, heavy_tails: bool, random: np.random.Generator
 ) -> tuple[Array, Indices, Mask]:
     """Draw the subject's (ln lambda, ln k_c) for each draw of the five parameters. Also return the cell that
     each came from, and whether it took the subject for an extreme one."""

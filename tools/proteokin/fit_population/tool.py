@@ -1,32 +1,27 @@
 """`fit-population` as a function."""
 
-from collections import defaultdict
-from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict, dataclass, replace
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from scipy.special import stdtr, stdtrit
 
-from proteokin.fit_population.cohort import fit_cohort
 from proteokin.fit_population.hierarchy import compiled_model
+from proteokin.fit_population.protein import fit_protein
 from proteokin.fit_population.settings import PopulationSettings
-from proteokin.fit_population.subjects import prepare_subjects
-from proteokin.formats.ria import group_of_each, parse_ria
+from proteokin.formats.ria import RiaStudy
 from proteokin.formats.schemas import with_intervals
-from proteokin.formats.shards import shard_of
-from proteokin.formats.tables import Name, add_rows, gathered, with_interval
-from proteokin.formats.verdicts import filtered_out
+from proteokin.formats.tables import gathered
+from proteokin.inference.batches import joined
 from proteokin.inference.comparison import q_values, reference_group
-from proteokin.inference.kinetics import Models, models_of
-from proteokin.inference.priors import Priors, learn_priors
-from proteokin.inference.sampling.chains import DIAGNOSTICS, summary
-from proteokin.inference.series import Series, split_series
-from proteokin.models.arrays import Array
+from proteokin.inference.sampling.chains import DIAGNOSTICS
+from proteokin.inference.study.context import Context, Protein, protein_batches
+from proteokin.inference.study.survey import Survey
+from proteokin.inference.turnover.priors import Priors, learn_priors
 from proteokin.runtime.resume import Checkpoints, Tables, map_resumably
-from proteokin.runtime.status import OK, Unfit, failure, summarise, verdict
+from proteokin.runtime.status import summarise
 
 _COHORT = ["protein", "fluid", "group"]
 _RATES = with_intervals("k_c_per_h", "lambda", "half_life_h")
@@ -35,26 +30,36 @@ _VERDICT = ["status", "reason"]
 
 @dataclass(frozen=True)
 class PopulationResult:
+    """Each protein's turnover in each group.
+
+    Attributes
+    ----------
+    population
+        The typical rates, and their spread between subjects.
+    subjects
+        Each subject's rate, given the population.
+    curves
+        The subjects' curves, and the band that holds 95 % of new subjects.
+    comparison
+        Each group's rate over the reference group's, with p-values and q-values.
+    regions
+        Outlines in (lambda, k_c) of where new subjects would fall.
+    predictions
+        Each point with its predictions and residual.
+    draws
+        With `save_draws`, the posterior draws. `subject` is '' for the population's own.
+    covariates
+        Each covariate's effect on the rate.
+    """
+
     population: pd.DataFrame
     subjects: pd.DataFrame
     curves: pd.DataFrame
     comparison: pd.DataFrame
     regions: pd.DataFrame
     predictions: pd.DataFrame
-    draws: pd.DataFrame | None  # with `save_draws`; `subject` is '' for the population's own
-
-
-@dataclass(frozen=True)
-class _Protein:
-    """One protein in one fluid. Each subject has its points, or the reason why it has none."""
-
-    name: Name
-    series: dict[str, Series]
-    lost: dict[str, str]
-    groups: dict[str, str]
-
-    def fingerprint(self) -> bytes:
-        return repr((self.name, self.lost, self.groups)).encode() + b"".join(map(bytes, self.series.values()))
+    draws: pd.DataFrame | None
+    covariates: pd.DataFrame | None = None
 
 
 def fit_population_turnover(
@@ -65,138 +70,107 @@ def fit_population_turnover(
     verdicts: pd.DataFrame | None = None,
     precursor: pd.DataFrame | None = None,
     checkpoints: Path | None = None,
+    study: pd.DataFrame | None = None,
 ) -> PopulationResult:
-    """Fit the population model to each protein, fluid and group, and compare the groups.
+    """Fit the population model to each protein and fluid, and compare the groups.
 
-    `prior_from`, `verdicts` and `precursor` are as for `fit_individual_turnover`. Finished proteins are kept in
-    the folder `checkpoints`, and a later call with the same data and settings takes them from there.
+    Parameters
+    ----------
+    ria
+        The `ria` table of the filter, or any table with `protein`, `subject`, a time and `ria`.
+    settings
+        The kinetic options, the prior, the reference group and the covariates.
+    prior_from, verdicts, precursor, study
+        As for `fit_individual_turnover`.
+    checkpoints
+        A folder in which finished proteins are kept. A later call with the same data and settings uses them.
+
+    Returns
+    -------
+    PopulationResult
     """
     settings = settings or PopulationSettings()
-    shard, ria = shard_of(ria), parse_ria(ria)
-    proteins = _proteins(ria, verdicts, shard)
-    groups = sorted({group for protein in proteins for group in protein.groups.values()})
-    reference = reference_group(groups, settings.reference_group, bool(shard))
-    priors = learn_priors(prior_from, sorted({protein.name[1] for protein in proteins}))
+    survey = Survey.of(RiaStudy(ria, design=settings.design), settings, precursor)
+    result = joined(fit_in_batches(survey, settings, prior_from, verdicts, study, checkpoints))
+    return replace(result, comparison=with_q_values(result.comparison))
 
-    models = models_of(ria, settings, precursor, bool(shard))
+
+def fit_in_batches(
+    survey: Survey,
+    settings: PopulationSettings,
+    prior_from: pd.DataFrame | None,
+    verdicts: pd.DataFrame | None,
+    study: pd.DataFrame | None,
+    checkpoints: Path | None,
+) -> Iterator[PopulationResult]:
+    """The comparisons still lack their q-values, which need all of them."""
+    context, is_shard = Context.of(survey, settings, study), bool(survey.source.shard)
+    groups = {run.course.group for learned in context.studies.values() for run in learned.study.runs}
+    reference = reference_group(groups, settings.reference_group, is_shard)
+    priors = learn_priors(prior_from, sorted(context.studies))
+    work = partial(_fit_protein, context=context, priors=priors, reference=reference, settings=settings)
+    kept = Checkpoints(
+        checkpoints, asdict(settings) | {"study": context.checksum, "priors": priors, "reference": reference}
+    )
 
     def prepare() -> None:
-        if any(len(protein.series) >= settings.min_subjects for protein in proteins):
-            compiled_model(settings.prior != "weak", settings.heavy_tails)
+        """Compile before the workers start, if all will need the model."""
+        if settings.is_published or settings.sampler == "nuts":
+            compiled_model(settings.heavy_tails)
 
-    outcomes = map_resumably(
-        partial(_fit_protein, models=models, priors=priors, reference=reference, settings=settings),
-        proteins,
-        _Protein.fingerprint,
-        Checkpoints(
-            checkpoints, asdict(settings) | {"models": models.kinetics, "priors": priors, "reference": reference}
-        ),
-        prepare,
-        settings.threads,
-    )
-    result = _result(outcomes, proteins, ria, settings)
+    judged = []
+    for ria, proteins in protein_batches(survey, verdicts):
+        result = _result(map_resumably(work, proteins, bytes, kept, prepare, settings.threads), proteins, ria, settings)
+        judged.append(result.population[_VERDICT])
+        yield result
+    rows = pd.concat(judged)
     remedy = "A population needs a 'subject' column with two or more subjects. For one subject, use fit-individual."
-    summarise(result.population["status"], result.population["reason"], "population fit", remedy, partial=bool(shard))
-    return result
+    summarise(rows["status"], rows["reason"], "population fit", remedy, partial=is_shard)
 
 
-def _proteins(ria: pd.DataFrame, verdicts: pd.DataFrame | None, shard: str | None) -> list[_Protein]:
-    unit = ["protein", "fluid", "subject"]
-    series: dict[Name, dict[str, Series]] = defaultdict(dict)
-    lost: dict[Name, dict[str, str]] = defaultdict(dict)
-    for name, points in split_series(ria, unit):
-        series[name[:2]][name[2]] = points
-    for name, reason in filtered_out(verdicts, unit, ria, shard).items():
-        lost[name[:2]][name[2]] = reason
-    group = group_of_each(ria, verdicts)
-    return [
-        _Protein(
-            name, series[name], lost[name], {one: group[one, name[1]] for one in sorted({*series[name], *lost[name]})}
-        )
-        for name in sorted({*series, *lost})
-    ]
+def with_q_values(comparison: pd.DataFrame) -> pd.DataFrame:
+    return comparison.assign(q_value=q_values(comparison["p_value"].to_numpy()))
 
 
 def _fit_protein(
-    protein: _Protein, models: Models, priors: Mapping[str, Priors], reference: str, settings: PopulationSettings
+    protein: Protein, context: Context, priors: Mapping[str, Priors], reference: str, settings: PopulationSettings
 ) -> Tables:
-    tables: Tables = {}
-    subjects, left_out = prepare_subjects(protein.series, protein.name[1], models, settings)
-    reasons = protein.lost | {subject: str(reason) for subject, reason in left_out.items()}
-    log_k: dict[str, Array] = {}
-    for group in sorted(set(protein.groups.values())):
-        name = dict(zip(_COHORT, [*protein.name, group], strict=True))
-        members = [subject for subject, own in protein.groups.items() if own == group]
-        cohort = [subjects[member] for member in members if member in subjects]
-        try:
-            if len(cohort) < settings.min_subjects:
-                raise Unfit(
-                    f"too few subjects ({len(cohort)} with a usable curve, and {settings.min_subjects} are needed)"
-                )
-            log_k[group] = fit_cohort(tables, name, cohort, priors[name["fluid"]], settings)
-        except Unfit as reason:
-            add_rows(tables, "population", **name, subjects=len(cohort), **failure(reason))
-            reasons |= {subject.name: str(reason) for subject in cohort}
-        for member in filter(reasons.__contains__, members):
-            add_rows(tables, "subjects", **name, subject=member, **failure(reasons[member]))
-    _compare(tables, protein, log_k, reference)
-    return tables
-
-
-def _compare(tables: Tables, protein: _Protein, log_k: Mapping[str, Array], reference: str) -> None:
-    fits = pd.DataFrame(tables["population"]).set_index("group")
-    for group in sorted(set(protein.groups.values()) - {reference, ""}):
-        name = dict(zip([*_COHORT, "reference"], [*protein.name, group, reference], strict=True))
-        if lacking := [one for one in (group, reference) if one not in log_k]:
-            add_rows(tables, "comparison", **name, **failure(f"one of the two groups has no fit ({lacking[0]!r})"))
-            continue
-        # The groups are sampled apart, so any pairing of their draws is a draw of the difference.
-        length = max(len(log_k[group]), len(log_k[reference]))
-        first, second = np.resize(log_k[group], length), np.resize(log_k[reference], length)
-        difference = summary(np.concatenate([first - np.roll(second, turn * length // 8) for turn in range(8)]))
-        # Draws cannot resolve the far tail, so the p-value is that of the t distribution with the same interval.
-        degrees = fits.loc[[group, reference], "subjects"].sum() - 2
-        scale = abs(difference[1 if difference[0] > 0 else 2] - difference[0]) / stdtrit(degrees, 0.975)
-        doubtful = (fits.loc[[group, reference], "status"] != OK).any()
-        add_rows(
-            tables,
-            "comparison",
-            **name,
-            **with_interval("k_c_ratio", np.exp(difference)),
-            p_value=2 * stdtr(degrees, -abs(difference[0]) / scale),
-            **verdict(["a group's fit has a warning: see population.tsv"] * bool(doubtful)),
-        )
+    return fit_protein(protein, context, priors.get(protein.fluid, Priors()), reference, settings)
 
 
 def _result(
-    outcomes: list[Tables], proteins: list[_Protein], ria: pd.DataFrame, settings: PopulationSettings
+    outcomes: list[Tables], proteins: list[Protein], ria: pd.DataFrame, settings: PopulationSettings
 ) -> PopulationResult:
     def table(name: str, keys: list[str], *columns: str) -> pd.DataFrame:
         return gathered(outcomes, name, [*_COHORT, *keys, *columns], [*_COHORT, *keys])
 
-    spreads = ["sd_log_k_c", "sd_log_lambda", "correlation"]
-    comparison = table("comparison", ["reference"], *with_intervals("k_c_ratio"), "p_value", *_VERDICT)
-    comparison.insert(len(comparison.columns) - 2, "q_value", q_values(comparison["p_value"].to_numpy()))
-    delay = ["delay_h"] if settings.delay != 0 else []
-    own = [*delay, "own_k_c_per_h", "shrinkage", "extreme_probability", "points"]
-
-    predicted = ["ria_aligned", "population_prediction", "individual_prediction", "weighted_residual"]
-    predictions = table("predictions", ["subject"], "row", *predicted)
-    # Rows are counted within a subject, so that a checkpoint does not depend on the other proteins.
-    first = {
-        (*one.name, subject): points.row[0] for one in proteins for subject, points in one.series.items() if points
-    }
-    offsets = [first[key] for key in predictions[["protein", "fluid", "subject"]].itertuples(index=False, name=None)]
-    points = ria.loc[
-        predictions.pop("row").astype(int) + offsets, ["peptide", "charge", "fraction", "run", "time_h", "ria"]
-    ]
-    predictions = pd.concat([predictions.iloc[:, :4], points.reset_index(drop=True), predictions[predicted]], axis=1)
+    spreads, ratio = ["sd_log_k_c", "sd_log_lambda", "correlation"], with_intervals("k_c_ratio")
+    own = [*["delay_h"] * (settings.delay != 0), "own_k_c_per_h", "shrinkage", "extreme_probability", "points"]
+    covariates = ["protein", "fluid", "covariate", *ratio, "p_value", *_VERDICT]
     return PopulationResult(
-        population=table("population", [], *_RATES, *with_intervals(*spreads), "subjects", *DIAGNOSTICS, *_VERDICT),
+        population=table(
+            "population", [], *_RATES, *with_intervals(*spreads), "subjects", *DIAGNOSTICS, *_VERDICT, "sampler"
+        ),
         subjects=table("subjects", ["subject"], *_RATES, *own, *_VERDICT),
         curves=table("curves", ["subject"], "kind", "time_h", *with_intervals("ria")),
-        comparison=comparison,
+        comparison=table(
+            "comparison", ["reference"], *ratio, "p_value", "q_value", *_VERDICT, *with_intervals("relative_ratio")
+        ),
         regions=table("regions", [], "level", "lambda", "k_c_per_h"),
-        predictions=predictions,
+        predictions=_predictions(outcomes, proteins, ria),
         draws=table("draws", ["subject"], "chain", "k_c_per_h", "lambda", *spreads) if settings.save_draws else None,
+        covariates=gathered(outcomes, "covariates", covariates, covariates[:3]) if settings.covariates else None,
     )
+
+
+def _predictions(outcomes: list[Tables], proteins: list[Protein], ria: pd.DataFrame) -> pd.DataFrame:
+    found = [
+        (own["predictions"], one.points.row[0])
+        for own, one in zip(outcomes, proteins, strict=True)
+        if one.points and "predictions" in own
+    ]
+    rows = np.concatenate([np.empty(0, dtype=int), *(np.array(own["row"]) + first for own, first in found)])
+    predicted = ["ria_aligned", "population_prediction", "individual_prediction", "weighted_residual"]
+    values = {name: np.concatenate([np.empty(0), *(own[name] for own, _ in found)]) for name in predicted}
+    points = ria.iloc[rows][[*_COHORT, "subject", "peptide", "charge", "fraction", "run", "time_h", "ria"]]
+    return points.assign(**values).sort_values([*_COHORT, "subject"], kind="stable", ignore_index=True)

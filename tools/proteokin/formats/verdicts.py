@@ -1,6 +1,6 @@
 """observations.tsv, read back so that what the filter dropped still gets a row in the results."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import pandas as pd
 
@@ -9,7 +9,7 @@ from proteokin.runtime.status import FAILED
 
 
 def filtered_out(
-    verdicts: pd.DataFrame | None, by: Sequence[str], ria: pd.DataFrame, shard: str | None
+    verdicts: pd.DataFrame | None, by: Sequence[str], proteins: Collection[str], shard: str | None
 ) -> dict[tuple[str, ...], str]:
     """Return the reason for each group of observations of which the filter kept none.
 
@@ -21,7 +21,7 @@ def filtered_out(
     table = pd.DataFrame({name: columns.text(columns.require(name)) for name in [*by, "status", "rule"]})
     if shard is not None:
         in_no_shard = (table["status"] == FAILED).groupby(table["protein"]).transform("all")
-        table = table[table["protein"].isin(ria["protein"]) | (in_no_shard & shard.startswith("1 "))]
+        table = table[table["protein"].isin(proteins) | (in_no_shard & shard.startswith("1 "))]
     lost = table[(table["status"] == FAILED).groupby([table[name] for name in by]).transform("all")]
     return {
         name: f"no observation passed the filter ({', '.join(sorted(set(rules)))})"

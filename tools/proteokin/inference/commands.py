@@ -19,8 +19,6 @@ def fitting_run(
 ) -> Iterator[tuple[Path, pd.DataFrame, dict[str, pd.DataFrame | None]]]:
     """Yield the folder to write to, the main table, and the further tables under their names."""
     record = asdict(settings)
-    if "precursor" in further:
-        record["precursor"] = further["precursor"] is not None
     with output_folder(out, tool, record, [source, *further.values()]) as folder:
         record |= shard_record(table := read_table(source))
         yield folder, table, {name: read_optional(path) for name, path in further.items()}

@@ -1,10 +1,11 @@
 """Settings that several tools share."""
 
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, replace
+from typing import Literal, Self
 
 from proteokin.formats.designs import DESIGNS, DesignName
 from proteokin.runtime.errors import InputError
+from proteokin.runtime.progress import say
 from proteokin.runtime.settings import Settings, setting
 
 
@@ -18,10 +19,7 @@ class DesignSettings(Settings):
 
 
 @dataclass(frozen=True, kw_only=True)
-class LabellingSettings(Settings):
-    labelling_hours: float = setting(
-        9.0, "How long the tracer was given, from time 0; inf if it never stopped.", above=0, infinite=True
-    )
+class OutlierSettings(Settings):
     outlier_distance: float = setting(
         0.5, "A point is an outlier this far from the curve, as a share of the curve's height.", above=0, infinite=True
     )
@@ -31,40 +29,73 @@ class LabellingSettings(Settings):
 
 
 @dataclass(frozen=True, kw_only=True)
-class KineticSettings(LabellingSettings):
+class KineticSettings(OutlierSettings, DesignSettings):
+    labelling_hours: float | None = setting(
+        None,
+        "How long the tracer was given, from time 0; inf if it never stopped. [default: 9 for an infusion, else inf]",
+        above=0,
+        infinite=True,
+    )
     delay: float | Literal["fit"] = setting(
         0.0, "Hours before label can appear in the sample, as in lumbar CSF.", at_least=0, metavar="HOURS|fit"
     )
-    kinetics: Literal["two-compartment", "one-pool", "two-rate"] = setting(
-        "two-compartment",
+    kinetics: Literal["two-compartment", "one-pool", "two-rate"] | None = setting(
+        None,
         "two-compartment: precursor and protein share a rate, as published. one-pool: the precursor is there at once. "
-        "two-rate: it has its own rate. A --precursor table replaces all three.",
+        "two-rate: it has its own rate. A --precursor table replaces all three. [default: by --design]",
     )
     precursor_rate: float | None = setting(
         None, "For two-rate, per hour. [default: estimated for each subject from many proteins]", above=0
     )
     doubling_hours: float | None = setting(None, "The cells' doubling time, to take growth out of the rate.", above=0)
-    plateau: float | Literal["auto", "fit", "precursor"] = setting(
-        "auto",
-        "Fix the RIA that all proteins tend to; precursor takes it from that table. auto fits it unless there are "
-        "only two times after 0.",
+    plateau: float | Literal["auto", "fit", "shared", "precursor"] | None = setting(
+        None,
+        "The RIA that proteins tend to. fit: each has its own. shared: one for all, estimated from them. precursor: "
+        "that table's. auto: fit, unless there are only two times after 0. [default: by --design]",
         above=0,
         at_most=1,
-        metavar="RIA|auto|fit|precursor",
+        metavar="RIA|auto|fit|shared|precursor",
     )
     shift: Literal["auto", "fit", "none"] = setting(
         "auto", "Fit a vertical shift. auto does, unless the label only rises and there are under four times after 0."
     )
+    labelled_form: Literal["auto", "full", "once", "all"] = setting(
+        "auto",
+        "Which form of a peptide with several label sites is the heavy one: labelled at all of them, labelled once, "
+        "or all labelled forms together. auto: as its sequence was written.",
+    )
+
+    def resolved(self, stated: DesignName | None) -> Self:
+        """Fill in what the design implies. `stated` is the input's own design."""
+        if stated and self.design and stated != self.design:
+            say(f"The input is marked as design {stated}, but was analysed as {self.design}, as --design says.")
+        name = self.design or stated or "infusion"
+        implied = {field: getattr(DESIGNS[name], field) for field in ("labelling_hours", "kinetics", "plateau")}
+        return replace(
+            self, design=name, **{field: one for field, one in implied.items() if getattr(self, field) is None}
+        )
 
 
 @dataclass(frozen=True, kw_only=True)
-class PoolingSettings(KineticSettings):
+class CovariateSettings(Settings):
+    covariates: str | None = setting(
+        None, "Columns of the sample sheet to adjust for, with commas between, such as batch,sex,age.", metavar="NAMES"
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class StudyOptions(KineticSettings):
+    shift_sd: float = setting(0.045, "Prior standard deviation of the vertical shift of the RIAs.", above=0)
+    drop_bad_runs: bool = setting(True, "Leave out the runs that disagree with the rest of the study.")
+
+
+@dataclass(frozen=True, kw_only=True)
+class PoolingSettings(StudyOptions):
     pooling: Literal["peptide", "aligned"] = setting(
         "peptide",
-        "peptide: each has its own shift, and intervals widen if they disagree. "
+        "peptide: each has its own rate, amplitude and shift around the protein's. "
         "aligned: all are laid on the strongest and pooled, as published.",
     )
-    shift_sd: float = setting(0.045, "Prior standard deviation of the vertical shift of the RIAs.", above=0)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,7 +1,9 @@
 """`proteokin run`: whole workflows, with one folder for each tool."""
 
+import math
 from collections.abc import Sequence
 from contextlib import AbstractContextManager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -17,10 +19,13 @@ from proteokin.fit_multifluid import command as multifluid_command
 from proteokin.fit_multifluid.settings import MultifluidSettings
 from proteokin.fit_population import command as population_command
 from proteokin.fit_population.settings import PopulationSettings
+from proteokin.fit_study import command as study_command
+from proteokin.fit_study.settings import StudySettings
 from proteokin.formats.reading import read_head, read_table
-from proteokin.formats.ria import holds_rias
+from proteokin.inference.study.commands import TurnoverFiles
 from proteokin.ingest import command as ingest_command
 from proteokin.ingest.settings import IngestSettings
+from proteokin.ingest.tool import is_ria_input
 from proteokin.pipeline.stages import TurnoverStages, has_cohort, has_light_areas, has_paired_fluids
 from proteokin.pipeline.workflow import stage_folder as _stage
 from proteokin.pipeline.workflow import workflow_folder
@@ -39,6 +44,7 @@ from proteokin.runtime.options import (
     targets_option,
     tool_options,
 )
+from proteokin.runtime.provenance import read_provenance
 from proteokin.runtime.resume import checkpoint_folder
 from proteokin.summarize_srm import command as srm_command
 from proteokin.summarize_srm.settings import SrmSettings
@@ -57,7 +63,7 @@ def command() -> None:
 @prior_from_option
 @precursor_option
 @tool_options(
-    IngestSettings, FilterSettings, IndividualSettings, PopulationSettings, MultifluidSettings, TurnoverStages,
+    IngestSettings, MultifluidSettings, FilterSettings, IndividualSettings, PopulationSettings, TurnoverStages,
     ReportSettings, threads=usable_cores(),
 )  # fmt: skip
 def turnover(
@@ -78,27 +84,33 @@ def turnover(
     """
     ingest, filtering = settings_from(IngestSettings, options), settings_from(FilterSettings, options)
     individual, population = settings_from(IndividualSettings, options), settings_from(PopulationSettings, options)
-    multifluid, stages = settings_from(MultifluidSettings, options), settings_from(TurnoverStages, options)
+    study, stages = settings_from(StudySettings, options), settings_from(TurnoverStages, options)
+    # The hours of labelling may come from the input's design, and are filled in once the filter has read it.
+    multifluid = settings_from(MultifluidSettings, options | {"labelling_hours": math.inf})
     if ingest.heavy != "tracer":
         raise InputError("Turnover needs a tracer. Leave out --heavy standard.")
     with (
         checkpoint_folder(out) as checkpoints,
         _workflow(out, "turnover", options, [*inputs, samples, prior_from, precursor]) as folder,
     ):
-        if len(inputs) == 1 and samples is None and holds_rias(read_head(inputs[0])):
+        if len(inputs) == 1 and samples is None and is_ria_input(read_head(inputs[0])) and not ingest.censors_zeros:
             ria = inputs[0]
         else:
             ingest_command.execute(inputs, samples, _stage(folder, "ingest"), ingest)
             ria = folder / "ingest" / "ria.tsv"
-        filter_command.execute(ria, _stage(folder, "filter"), filtering, precursor)
+        filter_command.execute(TurnoverFiles(ria, precursor), _stage(folder, "filter"), filtering)
         ria, verdicts = folder / "filter" / "ria.tsv", folder / "filter" / "observations.tsv"
-        individual_command.execute(ria, _stage(folder, "fit-individual"), individual, prior_from, verdicts, precursor)
-        fitted = read_table(folder / "fit-individual" / "individual.tsv").query("status != 'failed'")
-        if stages.population and has_cohort(fitted, population):
-            stage = _stage(folder, "fit-population")
-            population_command.execute(ria, stage, population, prior_from, verdicts, precursor, checkpoints)
-        if stages.multifluid and has_paired_fluids(fitted, multifluid):
-            multifluid_command.execute(ria, _stage(folder, "fit-multifluid"), multifluid, verdicts, checkpoints)
+        study_command.execute(TurnoverFiles(ria, precursor), _stage(folder, "fit-study"), study)
+        files = TurnoverFiles(ria, precursor, folder / "fit-study" / "model.tsv", verdicts, prior_from)
+        individual_command.execute(files, _stage(folder, "fit-individual"), individual)
+        runs = read_table(folder / "fit-study" / "runs.tsv")
+        if stages.population and has_cohort(runs, population):
+            population_command.execute(files, _stage(folder, "fit-population"), population, checkpoints)
+        if stages.multifluid and runs["fluid"].nunique() > 1:
+            hours = read_provenance(folder / "filter")["settings"]["labelling_hours"]
+            multifluid = replace(multifluid, labelling_hours=float(hours))
+            if has_paired_fluids(read_table(folder / "fit-individual" / "individual.tsv"), multifluid):
+                multifluid_command.execute(ria, _stage(folder, "fit-multifluid"), multifluid, verdicts, checkpoints)
 
 
 @command.command(cls=GroupedCommand, first=("reference_group",))

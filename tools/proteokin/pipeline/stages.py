@@ -10,6 +10,7 @@ from proteokin.formats.ria import fluid_named
 from proteokin.runtime.errors import listing
 from proteokin.runtime.progress import say
 from proteokin.runtime.settings import Settings, setting
+from proteokin.runtime.status import FAILED
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -18,15 +19,19 @@ class TurnoverStages(Settings):
     multifluid: bool = setting(True, "Run fit-multifluid where there are both plasma and CSF.")
 
 
-def has_cohort(fitted: pd.DataFrame, settings: PopulationSettings) -> bool:
-    """`fitted` holds the rows of individual.tsv that have a result."""
-    largest = fitted.groupby(["protein", "fluid", "group"])["subject"].nunique().max()
+def has_cohort(runs: pd.DataFrame, settings: PopulationSettings) -> bool:
+    """`runs` is fit-study's runs.tsv."""
+    largest = runs[runs["status"] != FAILED].groupby(["fluid", "group"])["subject"].nunique().max()
     if largest < settings.min_subjects:
-        say(f"fit-population was not run: no protein has {settings.min_subjects} subjects in one group.")
+        remedy = " If each sample is another animal or dish, give it its own name as subject." * (
+            runs["group"].nunique() > 1
+        )
+        say(f"fit-population was not run: no group has {settings.min_subjects} subjects.{remedy}")
     return bool(largest >= settings.min_subjects)
 
 
-def has_paired_fluids(fitted: pd.DataFrame, settings: MultifluidSettings) -> bool:
+def has_paired_fluids(individual: pd.DataFrame, settings: MultifluidSettings) -> bool:
+    fitted = individual[individual["status"] != FAILED]
     fluids = sorted(set(fitted["fluid"]))
     both = fitted[fitted["fluid"].isin([fluid_named(name, fluids) for name in (settings.plasma, settings.csf)])]
     paired = both[both["observations"].astype(float) >= settings.min_observations].groupby(["protein", "subject"])

@@ -29,6 +29,7 @@ SIGNATURES = {
     "fit-population/subjects": {"shrinkage"},
     "fit-population/curves": {"kind", "ria_lower"},
     "fit-population/comparison": {"k_c_ratio", "q_value"},
+    "fit-individual/regions": {"level", "lambda", "subject"},
     "fit-population/regions": {"level", "lambda"},
     "fit-population/predictions": {"population_prediction"},
     "fit-multifluid/multifluid": {"cns_share"},
@@ -80,6 +81,11 @@ _NAMES = {
     "p1",
     "p1_prime",
     "test",
+    "censored",
+    "sampler",
+    "covariate",
+    "term",
+    "scope",
 }
 
 

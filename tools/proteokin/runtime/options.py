@@ -31,6 +31,12 @@ prior_from_option = click.option(
     callback=lambda _context, _option, path: path / "individual.tsv" if path and path.is_dir() else path,
     help="An earlier individual.tsv, or its folder, to learn the priors from.",
 )
+study_option = click.option(
+    "--study",
+    type=click.Path(exists=True, path_type=Path),
+    callback=lambda _context, _option, path: path / "model.tsv" if path and path.is_dir() else path,
+    help="The folder of fit-study, or its model.tsv. [default: the same is worked out here]",
+)
 precursor_option = click.option(
     "--precursor", type=INPUT_FILE, help="The measured precursor: a table of a time, enrichment, and perhaps subject."
 )

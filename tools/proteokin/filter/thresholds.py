@@ -14,7 +14,7 @@ Value = TypeVar("Value")
 
 
 @dataclass(frozen=True)
-class Design:
+class Thresholds:
     time_points: int
     min_time_points: int
     max_rate: float
@@ -24,7 +24,7 @@ class Design:
     min_late_points: int
 
     @classmethod
-    def of(cls, times: Array, settings: FilterSettings) -> "Design":
+    def of(cls, times: Array, settings: FilterSettings) -> "Thresholds":
         """`times` are the distinct sampling times, in order."""
         after_zero = times[times > 0]
         last, first = (after_zero[-1], after_zero[0]) if len(after_zero) else (1.0, 1.0)

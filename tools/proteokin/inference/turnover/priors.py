@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from proteokin.formats.columns import Columns
+from proteokin.inference.turnover.terms import Normal
 from proteokin.models.arrays import Array
 from proteokin.runtime.errors import InputError
 from proteokin.runtime.progress import say
@@ -13,25 +14,15 @@ from proteokin.runtime.progress import say
 _FEWEST_FITS = 3
 _FEWEST_FITS_OF_A_FLUID = 10
 _LEAST_SD = 0.1
-
-
-@dataclass(frozen=True)
-class Normal:
-    mean: float
-    sd: float
-
-    @classmethod
-    def of_new_member(cls, values: Array) -> "Normal":
-        """Describe where one more value is expected to fall."""
-        return cls(float(values.mean()), max(float(values.std(ddof=1) * np.sqrt(1 + 1 / len(values))), _LEAST_SD))
+_WEAK_LOG_LAMBDA, _WEAK_LOG_K = Normal(float(np.log(0.1)), 2.0), Normal(float(np.log(0.1)), 3.0)
 
 
 @dataclass(frozen=True)
 class Priors:
     """The weak defaults span half-lives from a minute to three months, and plateaus from 0.002 to 1."""
 
-    log_lambda: Normal = Normal(float(np.log(0.1)), 2.0)
-    log_k: Normal = Normal(float(np.log(0.1)), 3.0)
+    log_lambda: Normal = _WEAK_LOG_LAMBDA
+    log_k: Normal = _WEAK_LOG_K
 
 
 def learn_priors(earlier: pd.DataFrame | None, fluids: list[str]) -> dict[str, Priors]:
@@ -53,7 +44,7 @@ def learn_priors(earlier: pd.DataFrame | None, fluids: list[str]) -> dict[str, P
     for fluid in fluids:
         own = usable & (columns.text(columns.find("fluid")) == fluid)
         chosen = own if own.sum() >= _FEWEST_FITS_OF_A_FLUID else usable
-        learned = Priors(Normal.of_new_member(np.log(amplitude[chosen])), Normal.of_new_member(np.log(k_c[chosen])))
+        learned = Priors(_of_new_member(np.log(amplitude[chosen])), _of_new_member(np.log(k_c[chosen])))
         say(
             f"Priors{fluid and ' in '}{fluid}, from {chosen.sum():,} fits: "
             f"ln k_c {learned.log_k.mean:.2f} ± {learned.log_k.sd:.2f}, "
@@ -61,3 +52,8 @@ def learn_priors(earlier: pd.DataFrame | None, fluids: list[str]) -> dict[str, P
         )
         priors[fluid] = learned
     return priors
+
+
+def _of_new_member(values: Array) -> Normal:
+    """Describe where one more value is expected to fall."""
+    return Normal(float(values.mean()), max(float(values.std(ddof=1) * np.sqrt(1 + 1 / len(values))), _LEAST_SD))

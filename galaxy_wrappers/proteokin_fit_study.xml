@@ -1,0 +1,53 @@
+<tool id="proteokin_fit_study" name="proteokin fit-study" version="@TOOL_VERSION@+galaxy@VERSION_SUFFIX@" profile="@PROFILE@" license="MIT">
+    <description>learns what all proteins share, and judges each run</description>
+    <macros>
+        <import>macros.xml</import>
+    </macros>
+    <expand macro="requirements" image="fit-study"/>
+    <command detect_errors="exit_code"><![CDATA[
+@LINK_INPUTS@
+@FIT_STUDY_LINKS@
+proteokin fit-study $linked
+@FIT_STUDY_OPTIONS@
+@COMMON@
+    ]]></command>
+    <inputs>
+        <expand macro="filtered_ria"/>
+        <expand macro="fit_study_options"/>
+    </inputs>
+    <outputs>
+        <expand macro="table" name="runs" title="runs"/>
+        <expand macro="table" name="subjects" title="subjects"/>
+        <expand macro="table" name="shifts" title="shifts between groups"/>
+        <expand macro="table" name="variances" title="variances"/>
+        <expand macro="table" name="model" title="model"/>
+        <expand macro="provenance"/>
+    </outputs>
+    <tests>
+        <test expect_num_outputs="6">
+            <param name="files" value="turnover_ria.tsv" ftype="tsv"/>
+            <expand macro="matches" output="runs" line="S01_plasma_3h\tS01\tplasma\tcontrol\t3\t.*ok"/>
+        </test>
+    </tests>
+    <help><![CDATA[
+**What to bring**
+
+The kept RIAs from **proteokin filter**, with all of the study's proteins.
+
+@LABELLING@
+
+**What comes out**
+
+Read *runs* first. A run that disagrees with the rest in most proteins (a wrong time, a swap, a failed injection) has
+the status ``failed``, with the time that would fit, and the fits leave it out. *subjects* has each subject's enrichment
+and precursor rate, and *shifts between groups* the change of rate that all proteins share, as by growth.
+
+Give *model* to **proteokin fit-individual** and **proteokin fit-population**.
+
+@READING@
+    ]]></help>
+    <expand macro="citations">
+        <expand macro="cite_turnover"/>
+        <citation type="doi">10.2202/1544-6115.1027</citation>
+    </expand>
+</tool>

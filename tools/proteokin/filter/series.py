@@ -1,0 +1,164 @@
+"""Which points are judged together: a peptide in one subject, or over its group where subjects have no curve."""
+
+from collections import defaultdict
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from proteokin.filter.rules import MEASURES, RULES, Observed, judge, rate_outliers
+from proteokin.filter.settings import FilterSettings
+from proteokin.filter.thresholds import Thresholds
+from proteokin.formats.schemas import OBSERVATION
+from proteokin.inference.study.precursor import Precursor
+from proteokin.inference.turnover.labelling import Conditions, Labelling
+from proteokin.inference.turnover.least_squares import Curves
+from proteokin.inference.turnover.outliers import SeriesPoints
+from proteokin.inference.turnover.points import SEEN, UNKNOWN_FORM, Course, Points, Run
+from proteokin.models.arrays import Indices, Mask, codes_of, first_of, maxima, totals
+from proteokin.runtime.status import FAILED, OK
+
+_FEWEST_TIMES_OF_A_CURVE = 5  # with fewer, the rules cannot tell a noisy peptide from a wrong one
+_FEWEST_TIMES_FOR_AN_AMPLITUDE = 4
+
+
+@dataclass(frozen=True)
+class Pool:
+    """Time courses whose points are judged together."""
+
+    courses: tuple[Course, ...]
+    times: tuple[float, ...]
+    thresholds: Thresholds
+
+
+def pools_of(runs: Collection[Run], labelling: Labelling, settings: FilterSettings) -> list[Pool]:
+    times, members = defaultdict(set), defaultdict(list)
+    for run in runs:
+        times[run.course].add(run.time_h)
+    for course, own in sorted(times.items()):
+        has_curve = labelling.informs(np.array(list(own))).sum() >= _FEWEST_TIMES_OF_A_CURVE
+        # Subjects with measured precursors of their own do not share a curve.
+        is_alone = has_curve or course.subject in labelling.measured.keys() - {""}
+        members[course if is_alone else course._replace(subject="\0")].append(course)
+    pools = []
+    for courses in members.values():
+        own_times = sorted(set().union(*(times[course] for course in courses)))
+        pools.append(Pool(tuple(courses), tuple(own_times), Thresholds.of(np.array(own_times), settings)))
+    return pools
+
+
+@dataclass(frozen=True)
+class Judge:
+    labelling: Labelling
+    pools: list[Pool]
+    precursors: Mapping[str, Precursor]  # of each fluid
+    settings: FilterSettings
+    ignored: frozenset[Run] = frozenset()  # runs that are at odds with all proteins, and so say nothing of any one
+
+    def __call__(self, ria: pd.DataFrame, points: Points) -> tuple[pd.DataFrame, Mask, Mask]:
+        """Return the observations with their verdicts, and for each row whether it is kept and whether an outlier."""
+        keys = [*OBSERVATION, "group"]
+        observation = np.asarray(ria.groupby(keys, observed=True).ngroup().to_numpy(), dtype=np.intp)
+        table = ria[keys].iloc[first_of(observation)].reset_index(drop=True)
+        pool_of = {course: number for number, pool in enumerate(self.pools) for course in pool.courses}
+        pool = np.array([pool_of[course] for course in points.courses], dtype=np.intp)[points.course]
+        series = codes_of(points.ion, pool)
+        judged, outlier = self._judge_series(points, pool, series)
+        protein = ria.groupby("protein", observed=True).ngroup().to_numpy()[points.row]
+        first = first_of(series)
+        if self.settings.unique_peptides:
+            _drop(judged, totals(series, ria["shared"].to_numpy(dtype=bool)[points.row]) > 0, "unique_peptides")
+        passed = np.flatnonzero((judged["rule"] == "") & judged["k_c_per_h"].notna())
+        k_c, errors = (judged[name].to_numpy()[passed] for name in ("k_c_per_h", "se_log_k_c"))
+        _drop(
+            judged,
+            passed[rate_outliers(k_c, errors, self.settings, codes_of(protein[first], pool[first])[passed])],
+            "rate_boxplot",
+        )
+
+        # An observation without any point takes the last row, which is added for it.
+        judged.loc[len(judged), ["time_points", "rule", "reason"]] = [
+            0,
+            "missing_time_points",
+            RULES["missing_time_points"],
+        ]
+        of_observation = np.full(len(table), len(judged) - 1)
+        of_observation[observation[points.row]] = series
+        table = pd.concat([table, judged.iloc[of_observation].reset_index(drop=True)], axis=1)
+        table["outliers"] = table["outliers"].mask(
+            table["outliers"].notna(), totals(observation[points.row], outlier & (points.time_h > 0), len(table))
+        )
+        table.insert(len(table.columns) - 2, "status", np.where(table["rule"] == "", OK, FAILED))
+        kept, marked = np.zeros(len(ria), dtype=bool), np.zeros(len(ria), dtype=bool)
+        kept[points.row], marked[points.row] = (judged["rule"] == "").to_numpy()[series], outlier
+        return table, kept, marked
+
+    def _judge_series(self, points: Points, pool: Indices, series: Indices) -> tuple[pd.DataFrame, Mask]:
+        at, count = self.labelling.conditions(points), int(series.max(initial=-1)) + 1
+        measures = {name: np.full(count, np.nan) for name in MEASURES}
+        rule, reason = np.full(count, "", dtype=object), np.full(count, "", dtype=object)
+        outlier = points.outlier | ~self.labelling.informs(points.time_h)
+        is_ignored = np.array([run in self.ignored for run in points.runs], dtype=bool)[points.run]
+        weight = ~outlier * ~is_ignored * (points.side == SEEN) * points.published_weight
+        intensity = pd.Series(points.intensity).groupby(series).median().to_numpy(copy=True)
+        # A heavy channel that is always 0, or never seen in any subject, is no signal.
+        is_silent = (maxima(series, np.nan_to_num(points.heavy, nan=1.0)) == 0) | (
+            totals(points.ion, points.side == SEEN) == 0
+        )[points.ion[first_of(series)]]
+        intensity[is_silent] = 0.0
+        time_points = points.times_of_each(series, np.ones(len(points), dtype=bool))
+        before = np.full(count, np.inf)
+        np.minimum.at(before, series[is_before := (points.time_h <= 0) & (points.side == SEEN)], points.ria[is_before])
+        before[np.isinf(before) | self.labelling.is_chase] = np.nan
+
+        # Series with the same times and the same curve are fitted together.
+        same = {
+            key: number
+            for number, key in enumerate(dict.fromkeys((one.times, one.courses[0].fluid) for one in self.pools))
+        }
+        grid = np.array([same[one.times, one.courses[0].fluid] for one in self.pools], dtype=np.intp)
+        kind = codes_of(grid[pool], at.kind, points.labelled == UNKNOWN_FORM)
+        for members in np.split(np.argsort(kind, kind="stable"), np.bincount(kind).cumsum()[:-1]) if count else []:
+            own_pool, (codes, own) = self.pools[pool[members[0]]], np.unique(series[members], return_inverse=True)
+            curves = self._curves(own_pool, at.take(members[:1]), points.labelled[members[0]] == UNKNOWN_FORM)
+            condition = np.minimum(np.searchsorted(curves.at.time_h, points.time_h[members]), len(curves.at) - 1)
+            bounded = np.zeros((len(codes), len(curves.at)), dtype=bool)
+            is_bound = ((points.side != SEEN) | is_ignored)[members] & ~outlier[members]
+            bounded[own[is_bound], condition[is_bound]] = True
+            found = judge(
+                curves,
+                SeriesPoints(own, condition, points.ria[members], weight[members], len(codes)),
+                Observed(time_points[codes], intensity[codes], before[codes], bounded),
+                own_pool.thresholds,
+                self.settings,
+            )
+            for name, values in found.measures.items():
+                measures[name][codes] = values
+            rule[codes], reason[codes], outlier[members] = found.rule, found.reason, outlier[members] | found.outlier
+        return pd.DataFrame(measures | {"rule": rule, "reason": reason}), outlier
+
+    def _curves(self, pool: Pool, example: Conditions, has_own_amplitude: bool) -> Curves:
+        labelling, precursor, times = self.labelling, self.precursors[pool.courses[0].fluid], np.array(pool.times)
+        times = times[labelling.informs(times)] if labelling.informs(times).any() else np.ones(1)
+        at, unknowns = (
+            replace(example.take(np.zeros(len(times), dtype=np.intp)), time_h=times),
+            labelling.unknowns(times),
+        )
+        given = {"fit": np.nan, "shared": precursor.plateau}.get(str(unknowns.plateau))
+        if given is None:
+            given = labelling.highest_enrichment(at)[0] if unknowns.plateau == "precursor" else float(unknowns.plateau)
+        # The filter judges shapes. Where the plateau is only roughly known, and the times allow, it is left free.
+        is_rough = unknowns.plateau == "shared" or (has_own_amplitude and given != 1)
+        is_free = np.isnan(given) or (is_rough and at.sites[0] == 1 and len(times) >= _FEWEST_TIMES_FOR_AN_AMPLITUDE)
+        at = replace(at, sites=np.ones_like(at.sites), labelled=np.ones_like(at.sites)) if is_free else at
+        rate = labelling.precursor_per_h or precursor.rate_per_h
+        return Curves(
+            labelling, at, None if is_free else given, unknowns.has_shift, float(np.log(np.nan_to_num(rate, nan=1.0)))
+        )
+
+
+def _drop(judged: pd.DataFrame, chosen: Mask | Indices, rule: str) -> None:
+    marked = np.zeros(len(judged), dtype=bool)
+    marked[chosen] = True
+    judged.loc[marked & (judged["rule"] == ""), ["rule", "reason"]] = [rule, RULES[rule]]

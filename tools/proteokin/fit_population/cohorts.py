@@ -1,0 +1,64 @@
+"""The posterior of one protein's groups and subjects, however it was computed."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import stdtr, stdtrit
+
+from proteokin.inference.turnover.posterior import Draws
+from proteokin.models.arrays import Array
+
+
+@dataclass(frozen=True)
+class Difference:
+    """In ln k_c, as a t distribution."""
+
+    value: float
+    error: float
+    degrees: float
+    error_without_study: float  # without what the subjects' shared effects add, which all proteins have alike
+
+    @property
+    def interval(self) -> Array:
+        """The ratio, and the two ends of its 95 % interval."""
+        return np.asarray(
+            np.exp(np.minimum(self.value + np.array([0, -1, 1]) * stdtrit(self.degrees, 0.975) * self.error, 50))
+        )
+
+    @property
+    def p_value(self) -> float:
+        return float(2 * stdtr(self.degrees, -abs(self.value) / self.error))
+
+
+@dataclass(frozen=True)
+class Spreads:
+    """Draws [group, draw] of how subjects vary around their group."""
+
+    sd_log_k: Array
+    sd_log_lambda: Array
+    correlation: Array
+
+
+@dataclass(frozen=True)
+class Cohorts:
+    """The draws of all fields belong together, and are in order of chain."""
+
+    typical: Draws  # of each group
+    spreads: Spreads
+    subjects: Draws  # of each time course
+    own_log_k: Array  # of each time course, without the population
+    shrinkage: Array
+    extreme_probability: Array
+    width_of_points: Array  # of each group's interval of ln k_c, from the points' noise alone
+    sampler: str
+    diagnostics: list[dict[str, float]]  # of each group
+    warnings: list[list[str]]  # of each group
+    difference: Callable[[int, int], Difference]  # of one group from another
+
+    def new_subjects(self, normal: Array) -> Draws:
+        """Draw one new subject of each group for each draw. `normal` is [2, draw]."""
+        spreads, typical = self.spreads, self.typical
+        tilted = spreads.correlation * normal[0] + np.sqrt(1 - spreads.correlation**2) * normal[1]
+        log_lambda = np.minimum(typical.log_lambda + spreads.sd_log_lambda * tilted, 0.0)
+        return Draws((typical.log_k + spreads.sd_log_k * normal[0]).clip(-40, 40), log_lambda, typical.delay_h)

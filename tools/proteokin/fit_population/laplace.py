@@ -1,0 +1,159 @@
+"""The cohorts' posterior without chains: the Laplace approximation, with each group's own curve on a grid."""
+
+from functools import cached_property
+
+import numpy as np
+from scipy.special import softmax
+
+from proteokin.fit_population.cohorts import Cohorts, Difference, Spreads
+from proteokin.fit_population.hierarchy import LKJ_SHAPE
+from proteokin.inference.mixed.variances import sd_quantiles
+from proteokin.inference.turnover.combinations import Combinations, Laplace, Uncertainty, course_terms
+from proteokin.inference.turnover.likelihood import CurveLikelihood
+from proteokin.inference.turnover.model import COVARIATE
+from proteokin.inference.turnover.posterior import PARAMETERS, Draws, grid_changes, linear_changes, quantiles
+from proteokin.inference.turnover.protein import FittedProtein
+from proteokin.inference.turnover.quasi_random import DRAWS, even_points
+from proteokin.inference.turnover.terms import Target
+from proteokin.models.arrays import Array, first_of, totals
+
+# The draws are independent, so these are what the diagnostics of chains would come to.
+_DIAGNOSTICS = {
+    "ess": DRAWS,
+    "ess_tail": DRAWS,
+    "r_hat": 1.0,
+    "mcse_over_sd": DRAWS**-0.5,
+    "divergences": 0,
+    "attempts": 1,
+}
+_CORRELATIONS = np.tanh(np.linspace(-3, 3, 61))
+
+
+class Approximation:
+    """One protein's groups and subjects, as sums of its effects."""
+
+    def __init__(self, fitted: FittedProtein) -> None:
+        self.fitted, self.fit, self.laplace = fitted, fitted.fit, Laplace(fitted.fit)
+        model, points = self.fit.model, self.fit.model.points
+        typical = {
+            "typical",
+            "plateau",
+            *["enrichment"] * (model.unknowns.plateau == "shared" and not model.fits_plateau),
+        }
+        each_alike = 1 / np.bincount(points.course)[points.course]
+        self.groups = [self.laplace.averages(target, typical, points.group, each_alike) for target in PARAMETERS]
+        self.subjects = [self.laplace.averages(target, course_terms(self.fit), points.course) for target in PARAMETERS]
+        self.values: dict[Target, Array] = {name: one.value for name, one in zip(PARAMETERS, self.groups, strict=True)}
+
+    @cached_property
+    def of_groups(self) -> Uncertainty:
+        return self.laplace.uncertainty(self.groups)
+
+    @cached_property
+    def of_subjects(self) -> Uncertainty:
+        return self.laplace.uncertainty(self.subjects)
+
+    def contrast(self, group: int, reference: int) -> Combinations:
+        each = np.eye(len(self.values["log_k"]))
+        return self.groups[0].mixed((each[group] - each[reference])[:, None])
+
+    def difference(self, combination: Combinations) -> Difference:
+        found = self.laplace.uncertainty([combination])
+        own = np.sqrt(max(found.covariance.item() - found.from_study.item(), 1e-30))
+        return Difference(combination.value.item(), found.sd.item(), found.degrees().item(), own)
+
+    def covariates(self) -> dict[str, Difference]:
+        """Return each covariate's effect, with its part in the effects that all proteins share."""
+        model, points = self.fit.model, self.fit.model.points
+        terms = [(number, term) for number, term in enumerate(model.terms) if term.name.startswith(COVARIATE)]
+        if not terms:
+            return {}
+        means = [totals(points.course, self.fit.loadings[number]) / np.bincount(points.course) for number, _ in terms]
+        regression = np.linalg.pinv(np.column_stack([*means, np.eye(len(points.groups))[points.group_of_course]]))
+        shared = self.laplace.averages("log_k", {"rate", "paired"}, points.course)
+        found = {}
+        for (number, term), weights in zip(terms, regression, strict=False):
+            part, place = shared.mixed(weights[:, None]), model.layout.index[number, 0]
+            part.own[place] = 1.0
+            whole = Combinations(part.value + self.fit.effects[place], part.own, part.shared)
+            found[term.name.removeprefix(COVARIATE)] = self.difference(whole)
+        return found
+
+    def cohorts(self) -> Cohorts:
+        fit, model, group = self.fit, self.fit.model, self.fit.model.points.group_of_course
+        likelihood = CurveLikelihood(fit, group, self.values)
+        on_grid, covariance = grid_changes(likelihood), likelihood.covariance
+        typical = on_grid + linear_changes(self.of_groups, covariance, model.targets)
+        subjects = on_grid[:, group] + linear_changes(self.of_subjects, covariance[group], model.targets)
+        effects = fit.effects_of("subject rate")
+        assert effects is not None
+        effects, widths = effects[first_of(model.points.course)], quantiles(on_grid[0])
+        error = fit.unshrunk(fit.effects)[1][effects]
+        # `error` includes that of the group's mean, which no subject's own rate has.
+        usual = 1 / fit.equations.prior_precision[effects]
+        error = np.maximum(error - (usual + error) / np.bincount(group)[group], 0.0)
+        return Cohorts(
+            typical=Draws.around(self.values, typical),
+            spreads=self._spreads(),
+            subjects=Draws.around(self.fitted.courses, subjects),
+            own_log_k=self.fitted.courses["log_k"] + fit.effects[effects] * error / usual,
+            shrinkage=error / (error + usual),
+            extreme_probability=fit.extreme[effects],
+            width_of_points=widths[2] - widths[1],
+            sampler="laplace",
+            diagnostics=[_DIAGNOSTICS] * len(typical[0]),
+            warnings=[[] for _ in typical[0]],
+            difference=lambda one, other: self.difference(self.contrast(one, other)),
+        )
+
+    def further_variance(self, word: str) -> float:
+        """Return the variance between subjects in ln k_c ('rate') or ln lambda ('plateau') that is not their own
+        term's: that of a subject in several groups, and that which all proteins share."""
+        fit, shared = self.fit, self.fit.model.study.effects.variances
+        paired = [fit.variances[at] for at, (name, _) in enumerate(fit.components) if name == f"paired {word}"]
+        terms = ("rate", "paired") if word == "rate" else ("enrichment",)
+        return float(sum(paired) + sum(shared[term].sd ** 2 for term in terms if term in shared))
+
+    def _spreads(self) -> Spreads:
+        levels, count = even_points(DRAWS), len(self.values["log_k"])
+        own_k = self._sd_draws("subject rate", levels[6])
+        sd_k = np.sqrt(own_k**2 + self.further_variance("rate"))
+        if not self.fit.model.fits_plateau:
+            return Spreads(sd_k, np.zeros((count, DRAWS)), np.zeros((count, DRAWS)))
+        own_lambda = self._sd_draws("subject plateau", levels[7])
+        sd_lambda = np.sqrt(own_lambda**2 + self.further_variance("plateau"))
+        return Spreads(sd_k, sd_lambda, self._correlations(levels[8]) * own_k / sd_k * own_lambda / sd_lambda)
+
+    def _sd_draws(self, term: str, levels: Array) -> Array:
+        fit = self.fit
+        own = [number for number, (name, _) in enumerate(fit.components) if name == term]
+        return sd_quantiles(fit.variance_likelihoods.take(own), fit.priors[own[0]], np.sqrt(fit.variances[own]), levels)
+
+    def _correlations(self, levels: Array) -> Array:
+        """Return draws from each group's posterior of the correlation, given the SDs.
+
+        The fit takes the two deviations of a subject as independent. Dividing that prior out of each subject's
+        posterior leaves its likelihood, which is then set against correlated ones.
+        """
+        fit, points = self.fit, self.fit.model.points
+        found = [fit.effects_of(name) for name in ("subject rate", "subject plateau")]
+        places = np.array([own[first_of(points.course)] for own in found if own is not None]).T
+        units = np.zeros((len(fit.effects), *places.shape))
+        units[places, np.arange(len(places))[:, None], [0, 1]] = 1
+        scale = np.sqrt(fit.equations.prior_precision[places])
+        covariance = (
+            fit.equations.solve(units)[places, np.arange(len(places))[:, None]] * scale[..., None] * scale[:, None]
+        )
+        precision = np.linalg.inv(covariance)
+        score = (precision @ (fit.effects[places] * scale)[..., None])[..., 0]
+        rho = _CORRELATIONS[:, None]
+        first, second = (precision[:, one, one] - 1 + 1 / (1 - rho**2) for one in (0, 1))
+        cross = precision[:, 0, 1] - rho / (1 - rho**2)
+        determinant = np.maximum(first * second - cross**2, 1e-300)
+        squares = second * score[:, 0] ** 2 - 2 * cross * score[:, 0] * score[:, 1] + first * score[:, 1] ** 2
+        each = 0.5 * (squares / determinant - np.log(determinant * (1 - rho**2)))
+        # The grid is even in artanh, which adds one power of 1 - rho² to the prior's.
+        mass = softmax(
+            each @ np.eye(len(points.groups))[points.group_of_course] + LKJ_SHAPE * np.log1p(-(rho**2)), axis=0
+        )
+        return np.array([np.interp(levels, own.cumsum() - own / 2, _CORRELATIONS) for own in mass.T])

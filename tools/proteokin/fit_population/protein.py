@@ -1,0 +1,192 @@
+"""Fit one protein's groups and subjects, and judge the results."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from proteokin.fit_population.cohorts import Cohorts
+from proteokin.fit_population.laplace import Approximation
+from proteokin.fit_population.rows import add_cohorts, add_comparison, add_covariates
+from proteokin.fit_population.sampled import sampled_cohorts
+from proteokin.fit_population.settings import PopulationSettings
+from proteokin.formats.tables import add_rows
+from proteokin.inference.study.context import Context, Protein
+from proteokin.inference.turnover.aligned import aligned_model
+from proteokin.inference.turnover.likelihood import CurveLikelihood
+from proteokin.inference.turnover.misfit import NOT_DETERMINED, rate_warnings, study_warnings
+from proteokin.inference.turnover.model import Model, Options
+from proteokin.inference.turnover.points import Course
+from proteokin.inference.turnover.posterior import quantiles
+from proteokin.inference.turnover.priors import Priors
+from proteokin.inference.turnover.protein import FittedProtein, lacks, too_few_points
+from proteokin.models.arrays import Array, totals
+from proteokin.runtime.errors import listing
+from proteokin.runtime.resume import Tables
+from proteokin.runtime.status import Unfit, failure
+
+# With a fitted plateau, a subject whose own ln k_c is less sure than this has a likelihood that bends within its reach.
+_WIDEST_LINEAR_ERROR = 0.25
+_FEWEST_FOR_AN_EXTREME, _EXTREME_FOLD, _EXTREME_SCORE = 4, 3.0, 5.0
+_FEWEST_TIMES_FOR_A_TEST = 4
+
+
+def fit_protein(
+    protein: Protein, context: Context, priors: Priors, reference: str, settings: PopulationSettings
+) -> Tables:
+    tables: Tables = {}
+    lost, unfit = dict(protein.lost), dict[str, str]()
+    cohorts, fitted_groups, warnings = None, list[str](), list[list[str]]()
+    try:
+        model = _usable(protein, context, priors, settings, lost, unfit)
+        if settings.pooling == "aligned":
+            fitted = FittedProtein.of(aligned_model(model, settings)[0], replace(settings, outlier_distance=np.inf))
+        else:
+            fitted = FittedProtein.of(model, settings)
+        approximation = None if settings.is_published else Approximation(fitted)
+        cohorts = _posterior(protein, fitted, approximation, settings)
+        misfits = (
+            fitted.misfits(model.points.course) if model.course_times.max() > 1 else [[]] * len(model.points.courses)
+        )
+        warnings = _warnings(fitted, cohorts, approximation, misfits, context, settings)
+        fitted_groups = model.points.groups
+        add_cohorts(tables, protein, fitted, cohorts, warnings, misfits, settings)
+        add_covariates(tables, protein, approximation.covariates() if approximation else {}, any(warnings))
+    except Unfit as reason:
+        unfit = {course.group: str(reason) for course in protein.courses} | unfit
+    name = {"protein": protein.name, "fluid": protein.fluid}
+    for group in sorted({course.group for course in protein.courses} - set(fitted_groups)):
+        count = sum(course.group == group and course not in lost for course in protein.courses)
+        add_rows(
+            tables,
+            "population",
+            **name,
+            group=group,
+            subjects=count,
+            **failure(unfit.get(group) or _too_few(count, settings)),
+        )
+    for course in protein.courses:
+        if course in lost or course.group not in fitted_groups:
+            cause = lost.get(course) or unfit[course.group]
+            add_rows(tables, "subjects", **name, group=course.group, subject=course.subject, **failure(cause))
+    learned = context.studies.get(protein.fluid)
+    for group in sorted({course.group for course in protein.courses} - {reference, ""}):
+        pair = name | {"group": group, "reference": reference}
+        if lacking := [one for one in (group, reference) if one not in fitted_groups]:
+            add_rows(tables, "comparison", **pair, **failure(f"one of the two groups has no fit ({lacking[0]!r})"))
+        elif cohorts and learned:
+            one, other = fitted_groups.index(group), fitted_groups.index(reference)
+            shift, has_warning = learned.shifts.get((group, reference)), bool(warnings[one] or warnings[other])
+            add_comparison(tables, pair, cohorts.difference(one, other), shift, has_warning, settings)
+    return tables
+
+
+def _usable(
+    protein: Protein,
+    context: Context,
+    priors: Priors,
+    settings: PopulationSettings,
+    lost: dict[Course, str],
+    unfit: dict[str, str],
+) -> Model:
+    """Return the model of the subjects and groups that can take part, and note why the others cannot."""
+    if protein.points is None:
+        raise Unfit(_too_few(0, settings))
+    is_published = settings.is_published
+    own_noise = settings.noise_level == "own" or (settings.noise_level == "auto" and settings.prior == "weak")
+    options = Options("own" if is_published else "random", priors, settings.shift_sd, settings.heavy_tails, own_noise)
+    model = context.model(protein.points, options, is_published)
+    points = model.points
+    # In the published model each subject needs a curve of its own. Otherwise one point is enough.
+    absent = lacks(model, points.course) if is_published else {}
+    absent |= {code: too_few_points(0, 0) for code in np.flatnonzero(totals(points.course, model.used) == 0).tolist()}
+    lost |= dict.fromkeys(
+        set(protein.points.courses) - set(points.courses), "none of its peptides is among the strongest"
+    )
+    lost |= {points.courses[code]: reason for code, reason in absent.items()}
+    counted = (totals(points.course, model.seen) > 0) & ~np.isin(np.arange(len(points.courses)), list(absent))
+    counts, reasons = totals(points.group_of_course, counted).astype(int), lacks(model, points.group)
+    reasons |= {code: _too_few(count, settings) for code, count in enumerate(counts) if count < settings.min_subjects}
+    unfit |= {points.groups[code]: reason for code, reason in reasons.items()}
+    if len(reasons) == len(points.groups):
+        raise Unfit(next(iter(reasons.values())))
+    return model.take(~np.isin(points.course, list(absent)) & ~np.isin(points.group, list(reasons)))
+
+
+def _too_few(count: int, settings: PopulationSettings) -> str:
+    return f"too few subjects ({count} with usable points, and {settings.min_subjects} are needed)"
+
+
+def _posterior(
+    protein: Protein, fitted: FittedProtein, approximation: Approximation | None, settings: PopulationSettings
+) -> Cohorts:
+    if approximation is not None and settings.sampler != "nuts":
+        cohorts = approximation.cohorts()
+        if settings.sampler == "laplace" or not _needs_chains(fitted, cohorts):
+            return cohorts
+    return sampled_cohorts([protein.name, protein.fluid], fitted, approximation, settings)
+
+
+def _needs_chains(fitted: FittedProtein, cohorts: Cohorts) -> bool:
+    """Chains add nothing where the model is nearly linear, nor where even they would leave the rate undetermined."""
+    model, points = fitted.fit.model, fitted.fit.model.points
+    if not model.fits_plateau or np.median(model.course_times) <= len(model.targets):
+        return False
+    if all(any(NOT_DETERMINED in one for one in own) for own in _rate_warnings(fitted, cohorts)):
+        return False
+    errors = np.sqrt(CurveLikelihood(fitted.fit, np.arange(len(points.courses)), fitted.courses).covariance[:, 0, 0])
+    return bool(np.median(errors) > _WIDEST_LINEAR_ERROR)
+
+
+def _rate_warnings(fitted: FittedProtein, cohorts: Cohorts) -> list[list[str]]:
+    """A small cohort's wide interval is no fault, so a group is judged by what its points alone leave open."""
+    points, typical = fitted.fit.model.points, cohorts.typical
+    log_k, plateau = quantiles(typical.log_k), np.exp(np.median(typical.log_lambda, axis=1))
+    first_h, last_h = np.array(fitted.time_spans(points.group)) - np.median(typical.delay_h, axis=1)
+    log_precursor = fitted.group_means(fitted.courses["log_precursor"])
+    return [
+        rate_warnings(
+            fitted.fit.model, log_k[:, at], width, plateau[at], (first_h[at], last_h[at]), log_precursor[at], width
+        )
+        for at, width in enumerate(cohorts.width_of_points)
+    ]
+
+
+def _warnings(
+    fitted: FittedProtein,
+    cohorts: Cohorts,
+    approximation: Approximation | None,
+    misfits: list[list[str]],
+    context: Context,
+    settings: PopulationSettings,
+) -> list[list[str]]:
+    model, points, common = fitted.fit.model, fitted.fit.model.points, [*context.warnings, *fitted.warnings()]
+    is_serial = np.median(model.course_times) >= _FEWEST_TIMES_FOR_A_TEST
+    pooled = [[]] * len(points.groups) if is_serial else fitted.misfits(points.group, is_pooled=True)
+    warnings = []
+    for code, of_rate in enumerate(_rate_warnings(fitted, cohorts)):
+        members = np.flatnonzero(points.group_of_course == code)
+        own = [*common, *cohorts.warnings[code], *of_rate, *pooled[code]]
+        own += study_warnings(approximation.of_groups.from_study[code, 0]) if approximation else []
+        names = [points.courses[one].subject for one in members]
+        if extreme := [
+            name for name, one in zip(names, members, strict=True) if cohorts.extreme_probability[one] > 0.5
+        ]:
+            own.append(f"the values leave an extreme subject aside ({listing(extreme)})")
+        elif (
+            not settings.heavy_tails and (far := _farthest(cohorts.own_log_k[members], cohorts.shrinkage[members])) >= 0
+        ):
+            own.append(f"one subject is far from the others: try --heavy-tails ({names[far]!r})")
+        missed = [misfits[one][0] for one in members if misfits[one]]
+        if 2 * len(missed) >= len(members):
+            own.append(f"in half of the subjects or more, {missed[0]}")
+        warnings.append(own)
+    return warnings
+
+
+def _farthest(log_k: Array, shrinkage: Array) -> int:
+    """Return the subject whose own rate is far from all others', or -1."""
+    gaps = np.abs(log_k - np.median(log_k))
+    far = int(np.argmax(gaps))
+    if len(log_k) < _FEWEST_FOR_AN_EXTREME or shrinkage[far] > 0.5:
+        return -1
+    return far if gaps[far] > max(np.log(_EXTREME_FOLD), _EXTREME_SCORE * np.delete(log_k, far).std(ddof=1)) else -1

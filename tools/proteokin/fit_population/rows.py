@@ -1,0 +1,232 @@
+"""Write down what was found for one protein."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from scipy.special import ndtri
+
+from proteokin.fit_population.cohorts import Cohorts, Difference
+from proteokin.fit_population.settings import PopulationSettings
+from proteokin.formats.tables import add_rows, with_interval
+from proteokin.inference.study.context import Protein
+from proteokin.inference.study.shifts import Shift
+from proteokin.inference.turnover.bands import band, curve_times, curves_of
+from proteokin.inference.turnover.points import SEEN
+from proteokin.inference.turnover.posterior import Draws, quantiles
+from proteokin.inference.turnover.protein import FittedProtein
+from proteokin.inference.turnover.regions import outlines
+from proteokin.inference.turnover.terms import Predictors
+from proteokin.models.arrays import first_of, totals
+from proteokin.runtime.resume import Tables
+from proteokin.runtime.seeds import generator
+from proteokin.runtime.status import failure, verdict
+
+_SAVED_DRAWS = 1000
+_REGION_LEVELS, _REGION_CORNERS = (0.95, 0.99, 0.995), 41
+_GROUPS_WARNING = "a group's fit has a warning: see population.tsv"
+
+
+def add_cohorts(
+    tables: Tables,
+    protein: Protein,
+    fitted: FittedProtein,
+    cohorts: Cohorts,
+    warnings: list[list[str]],
+    misfits: list[list[str]],
+    settings: PopulationSettings,
+) -> None:
+    model, points = fitted.fit.model, fitted.fit.model.points
+    name = {"protein": protein.name, "fluid": protein.fluid}
+    spreads, if_fitted = cohorts.spreads, 1 if model.fits_plateau else np.nan
+    add_rows(
+        tables,
+        "population",
+        **name,
+        group=points.groups,
+        **_rates(cohorts.typical),
+        **with_interval("sd_log_k_c", quantiles(spreads.sd_log_k)),
+        **with_interval("sd_log_lambda", quantiles(spreads.sd_log_lambda) * if_fitted),
+        **with_interval("correlation", quantiles(spreads.correlation) * if_fitted),
+        subjects=np.bincount(points.group_of_course),
+        sampler=cohorts.sampler,
+        **_columns(cohorts.diagnostics),
+        **_columns([verdict(own) for own in warnings]),
+    )
+    is_extreme = cohorts.extreme_probability > 0.5
+    # A subject's rate is no better determined than its group's.
+    own_warnings = [
+        [
+            *["an extreme subject, which the population's values leave aside"] * extreme,
+            *own,
+            *[_GROUPS_WARNING] * bool(warnings[group] and not own),
+        ]
+        for extreme, own, group in zip(is_extreme.tolist(), misfits, points.group_of_course, strict=True)
+    ]
+    add_rows(
+        tables,
+        "subjects",
+        **name,
+        group=[course.group for course in points.courses],
+        subject=[course.subject for course in points.courses],
+        **_rates(cohorts.subjects),
+        delay_h=np.median(cohorts.subjects.delay_h, axis=1),
+        own_k_c_per_h=np.exp(cohorts.own_log_k.clip(-40, 40)),
+        shrinkage=cohorts.shrinkage,
+        extreme_probability=cohorts.extreme_probability if settings.heavy_tails else np.nan,
+        points=totals(points.course, fitted.fit.used).astype(int),
+        **_columns([verdict(own) for own in own_warnings]),
+    )
+    random = generator(settings.seed, *name.values())
+    _add_curves(tables, name, fitted, cohorts, random)
+    _add_predictions(tables, protein, fitted, cohorts)
+    if settings.save_draws:
+        _add_draws(tables, name, fitted, cohorts, settings.chains, random)
+
+
+def add_comparison(
+    tables: Tables,
+    name: Mapping[str, str],
+    difference: Difference,
+    shift: Shift | None,
+    has_warning: bool,
+    settings: PopulationSettings,
+) -> None:
+    row, tested = with_interval("k_c_ratio", difference.interval), difference
+    if shift is not None:
+        # What the subjects share is in the shift too, and cancels.
+        error = float(np.hypot(difference.error_without_study, shift.median_error))
+        relative = replace(difference, value=difference.value - shift.value, error=error)
+        row |= with_interval("relative_ratio", relative.interval)
+        tested = relative if settings.relative_to_shift else difference
+    if settings.relative_to_shift and shift is None:
+        add_rows(tables, "comparison", **name, **row, **failure("too few proteins to tell the shift that all share"))
+    else:
+        add_rows(
+            tables, "comparison", **name, **row, p_value=tested.p_value, **verdict([_GROUPS_WARNING] * has_warning)
+        )
+
+
+def add_covariates(tables: Tables, protein: Protein, effects: Mapping[str, Difference], has_warning: bool) -> None:
+    for covariate, effect in effects.items():
+        row = with_interval("k_c_ratio", effect.interval) | verdict([_GROUPS_WARNING] * has_warning)
+        add_rows(
+            tables,
+            "covariates",
+            protein=protein.name,
+            fluid=protein.fluid,
+            covariate=covariate,
+            p_value=effect.p_value,
+            **row,
+        )
+
+
+def _columns(rows: list[dict[str, Any]]) -> dict[str, list[Any]]:
+    return {name: [row[name] for row in rows] for name in rows[0]}
+
+
+def _rates(draws: Draws) -> dict[str, Any]:
+    k_c, plateau = np.exp(quantiles(draws.log_k)), np.exp(quantiles(draws.log_lambda))
+    half_life = np.log(2) / k_c[[0, 2, 1]]
+    return with_interval("k_c_per_h", k_c) | with_interval("lambda", plateau) | with_interval("half_life_h", half_life)
+
+
+def _add_curves(
+    tables: Tables, name: Mapping[str, str], fitted: FittedProtein, cohorts: Cohorts, random: np.random.Generator
+) -> None:
+    """A population's band and regions are predictive: they say where a new subject would fall."""
+    model, points, labelling = fitted.fit.model, fitted.fit.model.points, fitted.fit.model.labelling
+    delay_h = float(np.median(cohorts.typical.delay_h))
+    times = curve_times(points.time_h.max(), [delay_h, delay_h + labelling.labelling_h])
+    precursor, log_precursor = model.at.precursor[first_of(points.course)], fitted.courses["log_precursor"]
+    limits = fitted.course_curves(times, cohorts.subjects)
+    subjects, groups = (
+        np.repeat(own, len(times)) for own in zip(*((one.subject, one.group) for one in points.courses), strict=True)
+    )
+    own = {"group": groups, "subject": subjects, "kind": "subject", "time_h": np.tile(times, len(precursor))}
+    add_rows(tables, "curves", **name, **own, **with_interval("ria", limits.reshape(3, -1)))
+
+    count = cohorts.typical.log_k.shape[1]
+    newcomers = cohorts.new_subjects(ndtri((np.array([random.permutation(count) for _ in range(2)]) + 0.5) / count))
+    plateaus, rates = outlines(newcomers, _REGION_LEVELS, _REGION_CORNERS)
+    for code, group in enumerate(points.groups):
+        # What the model gives no distribution (the delay, the precursor) is borrowed from the subjects in turn.
+        members = np.flatnonzero(points.group_of_course == code)
+        members = members[np.arange(count) % len(members)]
+        delays = np.median(cohorts.subjects.delay_h, axis=1)[members]
+        each = Draws(newcomers.log_k[code, :, None], newcomers.log_lambda[code, :, None], delays[:, None])
+        limits = band(curves_of(labelling, times, each, precursor[members], log_precursor[members])[0])
+        add_rows(
+            tables,
+            "curves",
+            **name,
+            group=group,
+            subject="",
+            kind="population",
+            time_h=times,
+            **with_interval("ria", limits),
+        )
+        outline = {"lambda": plateaus[code].ravel(), "k_c_per_h": rates[code].ravel()}
+        add_rows(tables, "regions", **name, group=group, level=np.repeat(_REGION_LEVELS, _REGION_CORNERS), **outline)
+
+
+def _add_predictions(tables: Tables, protein: Protein, fitted: FittedProtein, cohorts: Cohorts) -> None:
+    fit, points, typical = fitted.fit, fitted.fit.model.points, cohorts.typical
+    assert protein.points is not None
+    medians: Predictors = {
+        "log_k": np.median(typical.log_k, axis=1),
+        "log_lambda": np.median(typical.log_lambda, axis=1),
+        "delay_h": np.median(typical.delay_h, axis=1),
+        "log_precursor": fitted.group_means(fitted.courses["log_precursor"]),
+    }
+    shown = fit.used & (points.side == SEEN)
+    add_rows(
+        tables,
+        "predictions",
+        # Rows are counted within the protein, so that a checkpoint does not depend on the other proteins.
+        row=points.row[shown] - protein.points.row[0],
+        ria_aligned=fitted.aligned[shown],
+        population_prediction=fitted.curve_of(medians, points.group)[shown],
+        individual_prediction=fitted.curve_of(fitted.courses, points.course)[shown],
+        weighted_residual=((points.ria - fit.mean) / np.sqrt(fit.variance))[shown],
+    )
+
+
+def _add_draws(
+    tables: Tables,
+    name: Mapping[str, str],
+    fitted: FittedProtein,
+    cohorts: Cohorts,
+    chains: int,
+    random: np.random.Generator,
+) -> None:
+    points, count = fitted.fit.model.points, cohorts.typical.log_k.shape[1]
+    # Every fit keeps as many, whichever way they were drawn. Those of the approximation are in order of their values.
+    each = min(count // chains, _SAVED_DRAWS // chains)
+    kept = (
+        np.arange(chains)[:, None] * (count // chains) + np.linspace(0, count // chains - 1, each).astype(int)
+    ).ravel()
+    kept, chain = (
+        random.permutation(count)[kept] if cohorts.sampler == "laplace" else kept,
+        np.arange(chains).repeat(each),
+    )
+
+    def values(draws: Draws, unit: int) -> dict[str, Any]:
+        return {
+            "chain": chain,
+            "lambda": np.exp(draws.log_lambda[unit, kept]),
+            "k_c_per_h": np.exp(draws.log_k[unit, kept]),
+        }
+
+    for code, group in enumerate(points.groups):
+        spreads = cohorts.spreads
+        own = {
+            "sd_log_k_c": spreads.sd_log_k,
+            "sd_log_lambda": spreads.sd_log_lambda,
+            "correlation": spreads.correlation,
+        }
+        add_rows(tables, "draws", **name, group=group, subject="", **values(cohorts.typical, code),
+                 **{title: draws[code, kept] for title, draws in own.items()})  # fmt: skip
+    for code, course in enumerate(points.courses):
+        add_rows(tables, "draws", **name, group=course.group, subject=course.subject, **values(cohorts.subjects, code))

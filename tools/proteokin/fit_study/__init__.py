@@ -1,0 +1,1 @@
+"""What all proteins of a study share, and a verdict on each run."""

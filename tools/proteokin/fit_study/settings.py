@@ -1,0 +1,10 @@
+"""Settings of `fit-study`."""
+
+from dataclasses import dataclass
+
+from proteokin.inference.settings import ComparisonSettings, CovariateSettings, StudyOptions
+
+
+@dataclass(frozen=True, kw_only=True)
+class StudySettings(CovariateSettings, ComparisonSettings, StudyOptions):
+    """The kinetic options must be those of the fits that use the study."""

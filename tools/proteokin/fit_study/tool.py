@@ -1,0 +1,116 @@
+"""`fit-study` as a function."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import pandas as pd
+
+from proteokin.fit_study.settings import StudySettings
+from proteokin.fit_study.tables import runs_table, shifts_table, subjects_table, variances_table
+from proteokin.formats.ria import RiaStudy
+from proteokin.inference.comparison import reference_group
+from proteokin.inference.study.context import title_of
+from proteokin.inference.study.learning import LearnedStudy
+from proteokin.inference.study.precursor import FEWEST_PROTEINS
+from proteokin.inference.study.survey import Survey
+from proteokin.runtime.errors import InputError, count_of
+from proteokin.runtime.progress import say
+from proteokin.runtime.status import summarise
+
+_MOST_RUNS_NAMED = 12
+
+
+@dataclass(frozen=True)
+class StudyResult:
+    """What all proteins share.
+
+    Attributes
+    ----------
+    runs
+        Each run's measures and verdict.
+    subjects
+        Each subject's enrichment, precursor rate, and the ratio of all its rates to its group's.
+    shifts
+        The ratio of rates that all proteins share between each group and the reference.
+    variances
+        The SD that was found at each level of the model.
+    model
+        All of it, as the fits take it in their argument `study`.
+    """
+
+    runs: pd.DataFrame
+    subjects: pd.DataFrame
+    shifts: pd.DataFrame
+    variances: pd.DataFrame
+    model: pd.DataFrame
+
+
+def fit_study_turnover(
+    ria: pd.DataFrame, settings: StudySettings | None = None, *, precursor: pd.DataFrame | None = None
+) -> StudyResult:
+    """Learn the noise, the variances and each subject's precursor from all proteins, and judge each run.
+
+    Parameters
+    ----------
+    ria
+        The `ria` table of the filter, with all of the study's proteins.
+    settings
+        The kinetic options, which the fits must be given too.
+    precursor
+        A measured curve of the precursor's enrichment.
+
+    Returns
+    -------
+    StudyResult
+    """
+    settings = settings or StudySettings()
+    return study_of(Survey.of(RiaStudy(ria, design=settings.design), settings, precursor), settings)
+
+
+def study_of(survey: Survey, settings: StudySettings) -> StudyResult:
+    if survey.source.shard:
+        raise InputError("fit-study needs all proteins, but this table is a shard. Run it before split.")
+    studies, model = survey.learn(settings)
+    reference = reference_group({run.course.group for run in survey.fractions}, settings.reference_group, False)
+    result = StudyResult(
+        runs_table(studies, settings.drop_bad_runs),
+        subjects_table(studies, survey.labelling),
+        shifts_table(studies, reference),
+        variances_table(studies),
+        model,
+    )
+    _describe(studies, result)
+    return result
+
+
+def _describe(studies: Mapping[str, LearnedStudy], result: StudyResult) -> None:
+    for fluid, learned in studies.items():
+        place = f" in {fluid}" * bool(fluid)
+        if not learned.proteins:
+            say(
+                f"Fewer than {FEWEST_PROTEINS} proteins{place} can be fitted, "
+                "so weak defaults serve, and runs are not judged."
+            )
+            continue
+        say(f"Learned from {count_of(learned.proteins, 'protein')}{place}.")
+        own = result.subjects[result.subjects["fluid"] == fluid]
+        for column, words in (
+            ("plateau", "The plateau is {}."),
+            ("precursor_rate_per_h", "The precursor's rate is {} /h."),
+        ):
+            if own[column].notna().any():
+                low, high = (f"{value:.3g}" for value in own[column].agg(["min", "max"]))
+                say(words.format(low if low == high else f"{low} to {high}"))
+    for row in result.shifts.dropna(subset="k_c_ratio").itertuples():
+        if not row.k_c_ratio_lower <= 1 <= row.k_c_ratio_upper:
+            say(
+                f"All rates in {row.group!r} are about {row.k_c_ratio:.2f} times those in {row.reference!r} "
+                f"({row.k_c_ratio_lower:.2f} to {row.k_c_ratio_upper:.2f}), as by growth. "
+                "To find the proteins that depart from that, give fit-population --relative-to-shift."
+            )
+    named = [
+        (run, one) for learned in studies.values() for run, one in learned.verdicts.items() if one.fault or one.doubt
+    ]
+    for run, verdict in named[:_MOST_RUNS_NAMED]:
+        say(f"Run {title_of(run)!r}: {verdict.fault or verdict.doubt}.")
+    summarise(result.runs["status"], result.runs["reason"], "run")

@@ -1,0 +1,1 @@
+"""Mixed models, whatever their response: the linear algebra, and variances moderated across proteins."""

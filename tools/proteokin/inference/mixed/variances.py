@@ -1,0 +1,114 @@
+"""Variances moderated across proteins, by empirical Bayes (Smyth 2004, Stat Appl Genet Mol Biol 3, article 3).
+
+Each protein's variance comes from a scaled inverse chi-squared prior with scale s0 and d0 degrees of freedom. With a
+sum of squares S on d degrees of freedom, its moderated value is (d0 s0² + S) / (d0 + d), on d0 + d degrees of freedom.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+from scipy.special import softmax
+
+from proteokin.models.arrays import Array, Indices
+
+# Beyond 50, proteins are as good as alike, and no study is large enough to show that they are more so.
+_PRIOR_DEGREES = np.array([1, 1.5, 2, 3, 4.5, 7, 10, 15, 25, 50])
+_LOG_SD_STEP = 0.06  # fine beside the narrowest prior, whose ln SD has an SD of 0.1
+_LOG_SD_OFFSETS = np.arange(-6.0, 4.0, _LOG_SD_STEP)
+_SCALES = slice(10, -20, 2)  # the values of ln SD that ln s0 may have
+_MOST_ROWS = 600
+
+
+@dataclass(frozen=True)
+class VariancePrior:
+    sd: float
+    degrees: float
+
+    def moderated(self, squares: Array, degrees: Array) -> Array:
+        return (self.degrees * self.sd**2 + squares) / (self.degrees + degrees)
+
+    def log_density(self, log_sd: Array) -> Array:
+        """Of ln SD, up to a constant."""
+        return _log_density(log_sd - np.log(self.sd), self.degrees)
+
+
+@dataclass(frozen=True)
+class VarianceLikelihood:
+    """For each protein, as if `degrees` normal effects, each measured with variance `error`, had these squares."""
+
+    squares: Array
+    degrees: Array
+    error: Array
+
+    @classmethod
+    def joined(cls, parts: Sequence["VarianceLikelihood"]) -> "VarianceLikelihood":
+        return cls(
+            *(np.concatenate([getattr(part, name) for part in parts]) for name in ("squares", "degrees", "error"))
+        )
+
+    @classmethod
+    def of_effects(cls, variance: Array, squares: Array, trace: Array, trace_of_square: Array) -> "VarianceLikelihood":
+        """Match the score and the information of a mixed model's variance component.
+
+        `squares` is that of the shrunken effects, and the traces are of I - (their posterior covariance) / variance.
+        """
+        reliability = np.clip(trace_of_square / np.maximum(trace, 1e-12), 1e-6, 1.0)
+        return cls(squares / reliability**2, trace / reliability, variance * (1 / reliability - 1))
+
+    def take(self, rows: Indices | list[int]) -> "VarianceLikelihood":
+        return VarianceLikelihood(self.squares[rows], self.degrees[rows], self.error[rows])
+
+    def at(self, log_sd: Array) -> Array:
+        """Return the log likelihood [protein, ln SD]."""
+        total = np.exp(2 * log_sd) + self.error[:, None]
+        return np.asarray(-0.5 * (self.degrees[:, None] * np.log(total) + self.squares[:, None] / total))
+
+
+def learn_prior(likelihood: VarianceLikelihood, near: VariancePrior) -> VariancePrior:
+    """Return the prior for one more protein. With few proteins it is wide, as s0 and d0 are then uncertain too."""
+    informative = np.flatnonzero((likelihood.degrees > 0.05) & (likelihood.error < (100 * near.sd) ** 2))
+    if not len(informative):
+        return near
+    rows = informative[:: 1 + len(informative) // _MOST_ROWS]
+    log_sd = np.log(near.sd) + _LOG_SD_OFFSETS
+    own = likelihood.take(rows).at(log_sd)
+    log_scales, priors = log_sd[_SCALES], _candidate_priors()
+    marginal = np.log(
+        np.exp(np.maximum(own - own.max(axis=1, keepdims=True), -200)) @ priors.reshape(len(log_sd), -1) + 1e-30
+    ).sum(axis=0)
+    # s0 is uniform, not its logarithm, which would put all the weight on variances too small to see.
+    weight = softmax(marginal.reshape(priors.shape[1:]) + log_scales[:, None])
+    log_scale = float(weight.sum(axis=1) @ log_scales)
+    spread = float(weight.sum(axis=1) @ (log_scales - log_scale) ** 2)
+    # The variance of ln SD is about 1 / (2 d0), and the uncertainty of ln s0 adds to it.
+    degrees = 1 / (weight.sum(axis=0) @ (1 / _PRIOR_DEGREES) + 2 * spread)
+    return VariancePrior(float(np.exp(log_scale)), max(float(degrees), 1.0))
+
+
+def sd_quantiles(likelihood: VarianceLikelihood, prior: VariancePrior, centre: Array, levels: Array) -> Array:
+    """Return posterior quantiles of each SD [row, level]. `centre` is a rough value of each."""
+    quantiles = []
+    for row, middle in enumerate(centre):
+        # The grid is finest around the estimate, where a large cohort's posterior is narrow.
+        log_sd = np.log(middle) + 0.05 * np.sinh(np.linspace(-5, 5, 121))
+        mass = softmax(likelihood.take([row]).at(log_sd)[0] + prior.log_density(log_sd)) * np.gradient(log_sd)
+        quantiles.append(np.exp(np.interp(levels, (mass.cumsum() - mass / 2) / mass.sum(), log_sd)))
+    return np.array(quantiles)
+
+
+def satterthwaite(variances: Array, degrees: Array) -> Array:
+    """Return the degrees of freedom of a sum (over the first axis) of independently estimated variances."""
+    return np.asarray(variances.sum(axis=0) ** 2 / np.maximum((variances**2 / degrees).sum(axis=0), 1e-300))
+
+
+@cache
+def _candidate_priors() -> Array:
+    """[ln SD, ln s0, d0]"""
+    gaps = _LOG_SD_OFFSETS[:, None, None] - _LOG_SD_OFFSETS[_SCALES, None]
+    return np.asarray(softmax(np.maximum(_log_density(gaps, _PRIOR_DEGREES), -200), axis=0))
+
+
+def _log_density(log_ratio: Array, degrees: Array | float) -> Array:
+    return np.asarray(-degrees * (log_ratio + 0.5 * np.exp(-2 * log_ratio)))

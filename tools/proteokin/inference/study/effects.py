@@ -1,0 +1,149 @@
+"""The effects that all proteins share: which a study has, and their posterior.
+
+With each protein's own effects x integrated out (Laplace), its points give the information J'W J - K'C K on the shared
+effects, where J holds the derivatives of the points by them, and K and C are as in turnover/combinations.py. The sum
+over proteins, with the shared effects' priors, is one more set of mixed-model equations.
+"""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from proteokin.inference.mixed.variances import VariancePrior
+from proteokin.inference.study.precursor import Precursor
+from proteokin.inference.turnover.combinations import Laplace
+from proteokin.inference.turnover.estimation import Fit
+from proteokin.inference.turnover.labelling import Labelling
+from proteokin.inference.turnover.model import MOST_SITES, SHARED_TERMS
+from proteokin.inference.turnover.points import Run
+from proteokin.inference.turnover.terms import TIMING, Effect, Normal, SharedEffects
+from proteokin.models.arrays import Array, totals
+
+# Weak priors of the random terms' SDs: a few subjects or runs outweigh them.
+RANDOM_TERMS = {
+    "enrichment": VariancePrior(0.02, 1),
+    "precursor": VariancePrior(0.1, 1),
+    "rate": VariancePrior(0.02, 1),
+    "paired": VariancePrior(0.02, 1),
+    "time": VariancePrior(0.01, 1),
+    "run": VariancePrior(0.01, 1),
+    "time" + TIMING: VariancePrior(0.01, 1),
+    "run" + TIMING: VariancePrior(0.01, 1),
+}
+# The covariance grows as the square of the runs. With more, their deviations average out of the plateau and the
+# precursor's rate, and each protein's own variance between samples takes them in.
+_MOST_RUNS = 500
+_FIRST_SD = 0.1
+_LONGEST_STEP = 0.5
+_DAMPING = 0.75  # scoring with heavy tails overshoots by about this much
+_VARIANCE_ROUNDS = 6
+
+
+def first_effects(
+    runs: Sequence[Run], labelling: Labelling, start: Precursor, shift_sd: float
+) -> tuple[SharedEffects, dict[str, Normal]]:
+    """Return the effects that the design can tell, at their starting values, and the priors of the fixed ones."""
+    runs = [run for run in runs if labelling.informs(np.array(run.time_h))]
+    unknowns, courses = labelling.unknowns(np.array([run.time_h for run in runs])), {run.course for run in runs}
+    samples = {(run.course, run.time_h) for run in runs}
+    subjects = Counter(course.subject for course in courses if course.subject)
+    has_term = {
+        "plateau": not np.isnan(start.plateau),
+        "precursor rate": not np.isnan(start.rate_per_h),
+        "background": unknowns.has_shift,
+        "enrichment": len(courses) > 1 and unknowns.plateau != 1,
+        "precursor": len(courses) > 1 and not np.isnan(start.rate_per_h),
+        "rate": len(courses) > 1,
+        "paired": max(subjects.values(), default=0) > 1,
+        "time": 1 < len({time_h for _, time_h in samples}) < len(samples),
+        "run": len(courses) < len(runs) <= _MOST_RUNS,
+    }
+    names = sorted(
+        {effect_of(term, run) for term, (_, effect_of) in SHARED_TERMS.items() if has_term[term] for run in runs}
+    )
+    names += [Effect("weak background")] * unknowns.has_shift
+    if unknowns.plateau not in ("fit", 1):
+        names += [Effect("sites", level=str(count)) for count in range(2, MOST_SITES + 1)]
+    fixed = {
+        "plateau": Normal(float(np.log(start.plateau)), 1.0),
+        "precursor rate": Normal(float(np.log(start.rate_per_h)), 1.5),
+        "background": Normal(0.0, shift_sd),
+        "weak background": Normal(0.0, shift_sd),
+        "sites": Normal(0.0, 1.0),
+    }
+    values = np.array([fixed[name.term].mean if name.term in fixed else 0.0 for name in names])
+    variances = {term: VariancePrior(_FIRST_SD, 1) for term in RANDOM_TERMS if has_term[term.removesuffix(TIMING)]}
+    place = {name: number for number, name in enumerate(names)}
+    return SharedEffects(place, values, np.zeros((len(names), len(names))), variances), fixed
+
+
+def updated_effects(
+    effects: SharedEffects, fixed: dict[str, Normal], fits: Iterable[Fit]
+) -> tuple[SharedEffects, float]:
+    """Take one Newton step. Also return its length, in standard errors."""
+    count = len(effects.values)
+    if not count:
+        return effects, 0.0
+    information, score = np.zeros((count, count)), np.zeros(count)
+    for fit in (fit for fit in fits if fit.model.shared_terms):
+        own_information, own_score = _evidence(fit)
+        information, score = information + own_information, score + own_score
+    prior_mean, variance, terms = np.zeros(count), np.zeros(count), dict(effects.variances)
+    for term in fixed.keys() & effects.members.keys():
+        prior_mean[effects.members[term]], variance[effects.members[term]] = fixed[term].mean, fixed[term].sd ** 2
+    loadings = {term: effects.loadings(term) for term in terms}
+    for _ in range(_VARIANCE_ROUNDS):
+        used = dict(terms)
+        for name in {term.removesuffix(TIMING) for term in terms}:
+            variance[effects.members[name]] = sum(
+                terms[one].sd ** 2 * loadings[one] for one in (name, name + TIMING) if one in terms
+            )
+        centred_information, centred_score = _centred(effects, variance, information, score)
+        covariance = np.linalg.inv((centred_information + centred_information.T) / 2 + np.diag(1 / variance))
+        step = covariance @ (centred_score - (effects.values - prior_mean) / variance)
+        for term, found in used.items():
+            own, prior = effects.members[term.removesuffix(TIMING)], RANDOM_TERMS[term]
+            share = found.sd**2 * loadings[term] / variance[own]
+            reliability = np.eye(len(own)) - covariance[np.ix_(own, own)] / np.sqrt(
+                np.outer(variance[own], variance[own])
+            )
+            squares = found.sd**2 * share @ ((effects.values + step)[own] ** 2 / variance[own])
+            degrees = prior.degrees + float(share @ reliability**2 @ share)
+            moderated = prior.moderated(squares, np.maximum(share @ reliability.diagonal(), 0))
+            used[term], terms[term] = (
+                VariancePrior(found.sd, degrees),
+                VariancePrior(float(np.sqrt(moderated)), degrees),
+            )
+    length = float(np.max(np.abs(step) / np.sqrt(np.abs(covariance.diagonal()))))
+    step *= min(_DAMPING if effects.covariance.any() else 1.0, _LONGEST_STEP / max(np.abs(step).max(), 1e-12))
+    return SharedEffects(effects.place, effects.values + step, np.asarray(covariance, dtype=float), used), length
+
+
+def _centred(effects: SharedEffects, variance: Array, information: Array, score: Array) -> tuple[Array, Array]:
+    """Take from the points all that they say of the runs' mean effect, and of the times', and leave it to its prior.
+
+    That mean imitates a change in all rates, but for fine details of the curves' shape, which are not to be trusted.
+    """
+    information, score = information.copy(), score.copy()
+    for term in sorted({"run", "time"} & effects.members.keys()):
+        own = effects.members[term]
+        weight = 1 / variance[own] / np.sum(1 / variance[own])
+        score += information[:, own].sum(axis=1) * (weight @ effects.values[own])
+        score[own] -= weight * score[own].sum()
+        information[own] -= np.outer(weight, information[own].sum(axis=0))
+        information[:, own] -= np.outer(information[:, own].sum(axis=1), weight)
+    return information, score
+
+
+def _evidence(fit: Fit) -> tuple[Array, Array]:
+    laplace, count = Laplace(fit), len(fit.model.study.effects.values)
+    (index, design), cross = laplace.shared_design, laplace.cross_information
+    products = (design * fit.scores.information)[:, None] * design
+    information = totals((index[:, None] * count + index).ravel(), products.ravel(), count * count).reshape(
+        count, count
+    )
+    model, determinant, absorbed = fit.model, fit.determinant_scores(), fit.equations.solve(cross)
+    by_shared = design * fit.scores.score + [determinant[term.target] * term.loading for term in model.shared_terms]
+    gradient = fit.gradient + fit.by_effects(determinant)
+    return information - cross.T @ absorbed, totals(index.ravel(), by_shared.ravel(), count) - absorbed.T @ gradient

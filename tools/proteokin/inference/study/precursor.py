@@ -1,0 +1,86 @@
+"""First values of the plateau and the precursor's rate that suit all proteins, by least squares.
+
+One curve cannot tell its two rates apart. But the precursor's is the one that all proteins have in common.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from proteokin.inference.turnover.labelling import Conditions, Labelling
+from proteokin.inference.turnover.least_squares import Curves, Series, log_rate_range, search_grid
+from proteokin.inference.turnover.points import SEEN, Points
+from proteokin.models.arrays import Array, codes_of
+
+FEWEST_PROTEINS = 5  # to learn anything from
+
+_RATES, _PLATEAUS, _ROUNDS = 9, 7, 3
+_MOST_SERIES = 300
+_MOST_TIMES = 40  # where every subject has its own times, neighbouring ones are pooled
+
+
+@dataclass(frozen=True)
+class Precursor:
+    """Each is NaN unless it is to be estimated, and can be."""
+
+    plateau: float = np.nan
+    rate_per_h: float = np.nan
+
+
+def first_precursor(proteins: Sequence[Points], labelling: Labelling) -> Precursor:
+    wants_rate = labelling.form == "two-rate" and labelling.precursor_per_h is None
+    wants_plateau = labelling.plateau == "shared"
+    if len(proteins) < FEWEST_PROTEINS or not (wants_rate or wants_plateau):
+        return Precursor()
+    at, series = _pooled(proteins, labelling)
+    if len(series.ria) < FEWEST_PROTEINS:
+        return Precursor()
+    unknowns = labelling.unknowns(at.time_h)
+    given = None if isinstance(unknowns.plateau, str) else unknowns.plateau
+    has_shift = unknowns.has_shift and len(at) > 4
+    degrees = np.maximum((series.weight > 0).sum(axis=1) - 1 - has_shift, 0)
+    floor = 1e-6 * (series.weight * series.ria**2).sum(axis=1) + 1e-300
+
+    def deviance(log_rate: float, log_plateau: float) -> float:
+        plateau = float(np.exp(log_plateau)) if wants_plateau else given
+        sums = search_grid(Curves(labelling, at, plateau, has_shift, log_rate), series)[2]
+        return float(degrees @ np.log(np.maximum(sums, 0) + floor))
+
+    slowest, fastest = log_rate_range(at.time_h)
+    highest = np.quantile(series.ria.max(axis=1), 0.9).clip(1e-3, 1.0)
+    rates = np.linspace(slowest + 4, fastest, _RATES) if wants_rate else np.log([labelling.precursor_per_h or 1.0])
+    plateaus = np.linspace(np.log(0.8 * highest), 0, _PLATEAUS) if wants_plateau else np.zeros(1)
+    for _ in range(_ROUNDS):
+        found = np.array([[deviance(rate, plateau) for plateau in plateaus] for rate in rates])
+        row, column = np.unravel_index(found.argmin(), found.shape)
+        best = Precursor(np.exp(plateaus[column]), np.exp(rates[row]))
+        rates, plateaus = _around(rates, int(row)), _around(plateaus, int(column))
+    return replace(
+        best, plateau=best.plateau if wants_plateau else np.nan, rate_per_h=best.rate_per_h if wants_rate else np.nan
+    )
+
+
+def _around(grid: Array, best: int) -> Array:
+    return np.unique(np.linspace(grid[max(best - 1, 0)], grid[min(best + 1, len(grid) - 1)], 7))
+
+
+def _pooled(proteins: Sequence[Points], labelling: Labelling) -> tuple[Conditions, Series]:
+    """Return a series for each protein and group, of its peptides with one site."""
+    parts, count = [], 0
+    for points in proteins:
+        sites = np.maximum(points.sites, 1)
+        chosen = (points.side == SEEN) & ~points.outlier & labelling.informs(points.time_h) & (sites == 1)
+        if chosen.any() and count < _MOST_SERIES:
+            own = count + codes_of(points.group[chosen])
+            parts.append([own, points.time_h[chosen], points.ria[chosen], np.ones(len(own))])
+            count = own.max() + 1
+    series, time_h, ria, weight = np.hstack(parts) if parts else np.empty((4, 0))
+    times, place = np.unique(time_h, return_inverse=True)
+    if len(times) > _MOST_TIMES:
+        place = codes_of(place * _MOST_TIMES // len(times))
+        times = np.bincount(place, time_h) / np.bincount(place)
+    ones = np.ones(len(times), dtype=np.intp)
+    return Conditions(times, ones, ones, 0 * ones), Series.of(
+        series.astype(np.intp), place, ria, weight, (count, len(times))
+    )

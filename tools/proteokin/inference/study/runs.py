@@ -1,0 +1,262 @@
+"""Judge each run by all its proteins together.
+
+A run's points are set against the curves without that run's own effects, nor its subject's if the subject has no other
+time. Their common departure is measured twice: as more or less label, and as another time. A run is an outlier if that
+departure is beyond what the other runs' scatter allows, by Student's t with Bonferroni's correction.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from scipy.special import stdtrit
+
+from proteokin.inference.turnover.estimation import Fit
+from proteokin.inference.turnover.least_squares import lowest
+from proteokin.inference.turnover.points import SEEN, Course, Run
+from proteokin.models.arrays import Array, Indices, first_of, totals
+
+_FALSE_ALARMS = 0.002  # the chance that a sound study has a run named
+_LEAST_DEPARTURE = 0.1  # in ln(heavy / light): a smaller one does no harm that the model does not allow for
+_LEAST_DEPARTURE_AT_ZERO = 2.0  # what is seen before any tracer is mostly interference
+_LEAST_SCATTER = 0.01
+_MAD_EFFICIENCY, _MAD_TO_SD = 0.37, 1.4826
+_FEWEST_PROTEINS, _FEWEST_PEERS, _FEWEST_POINTS = 4, 3, 20
+_BIOLOGICAL_SD = 0.1  # about what one protein differs by between samples, to weigh the points by
+_NOISIEST, _SPARSEST, _WEAKEST = 3.0, 0.25, 0.05  # of the usual run: signs of a failed injection
+_LIKENESS, _LIKENESS_SCORE = 0.6, 5.0  # from 0 at a run's own group to 1 at another, and in standard errors
+_DEPARTURES = 0.03 * np.sinh(np.linspace(-6, 6, 49))
+_CANDIDATE_TIMES = 40
+
+_OF_THE_RUN = {"sample", "run"}
+_OF_THE_TIME = {"misfit", "time"}
+_OF_THE_SUBJECT = {"subject rate", "subject plateau", "subject delay", "rate", "enrichment", "precursor"}
+
+
+@dataclass(frozen=True)
+class RunMeasures:
+    proteins: int = 0
+    points: int = 0
+    too_weak_share: float = np.nan
+    relative_intensity: float = np.nan
+    label_ratio: float = np.nan  # heavy / light, over what the curves expect
+    apparent_time_h: float = np.nan
+    relative_noise: float = np.nan
+    departure: float = np.nan  # in ln(heavy / light), by the better of the two measures
+    error: float = np.nan  # of the departure, from the proteins and from the subject's precursor
+    fits_another_time: bool = False
+    resembles: str | None = None  # another group
+
+
+@dataclass(frozen=True)
+class RunVerdict:
+    measures: RunMeasures
+    fault: str = ""  # why it should be left out
+    doubt: str = ""
+    severity: float = 0.0
+
+
+@dataclass
+class _Residuals:
+    """One run's points. All but `change` are [point]; that is [candidate time, point]."""
+
+    protein: list[Indices] = field(default_factory=list)
+    values: list[Array] = field(default_factory=list)
+    change: list[Array] = field(default_factory=list)
+    to_group: dict[str, list[tuple[float, float]]] = field(default_factory=lambda: defaultdict(list))
+
+
+def measure_runs(fits: Sequence[Fit], runs: Sequence[Run], left_out: Collection[Run]) -> dict[Run, RunMeasures]:
+    kept = [run for run in runs if run not in left_out]
+    peers = Counter(time_h for _, time_h in {(run.course, run.time_h) for run in kept})
+    times_of = Counter(course for course, time_h in {(run.course, run.time_h) for run in runs} if time_h > 0)
+    times = np.unique([run.time_h for run in runs if run.time_h > 0] or [1.0])
+    candidates = np.concatenate([[0], np.geomspace(times[0] / 3, times[-1] * 2, _CANDIDATE_TIMES)])
+    residuals: dict[Run, _Residuals] = defaultdict(_Residuals)
+    for number, fit in enumerate(fits):
+        _add_protein(residuals, number, fit, candidates, peers, times_of)
+    measures = {run: _measured(residuals[run], run, candidates) if run in residuals else RunMeasures() for run in runs}
+    noises = [one.relative_noise for one in measures.values() if one.proteins >= _FEWEST_PROTEINS]
+    usual = max(float(np.median(noises)), 1e-9) if noises else np.nan
+    return {run: replace(one, relative_noise=one.relative_noise / usual) for run, one in measures.items()}
+
+
+def judge_runs(measures: Mapping[Run, RunMeasures], fractions: Mapping[Run, str]) -> dict[Run, RunVerdict]:
+    judged = {run: one for run, one in measures.items() if one.proteins >= _FEWEST_PROTEINS}
+    departures = [one.departure for run, one in judged.items() if run.time_h > 0]
+    scatter = max(_MAD_TO_SD * float(np.median(departures or [np.inf])), _LEAST_SCATTER)
+    critical = float(stdtrit(max(_MAD_EFFICIENCY * len(departures), 1) + 4, 1 - _FALSE_ALARMS / 2 / len(measures)))
+    first_h = min((run.time_h for run in measures if run.time_h > 0), default=0.0)
+    at_time, of_fraction = defaultdict(list), defaultdict(list)
+    for run, one in measures.items():
+        at_time[run.time_h].append(one)
+        of_fraction[fractions[run], run.time_h > 0].append(one.points)
+    verdicts = {}
+    for run, one in measures.items():
+        peers = [other for other in at_time[run.time_h] if other is not one and other.proteins >= _FEWEST_PROTEINS]
+        is_repeated = len(peers) >= _FEWEST_PEERS - 1
+        usual_points = float(np.median(of_fraction[fractions[run], run.time_h > 0]))
+        usual_noise = max(float(np.median([other.relative_noise for other in peers])), 1.0) if is_repeated else 1.0
+        # Runs at one time may scatter more than the others, as the first often do.
+        own_scatter = (
+            _MAD_TO_SD * float(np.median([other.departure for other in peers])) if len(peers) > _FEWEST_PEERS else 0
+        )
+        least = _LEAST_DEPARTURE if run.time_h > 0 else _LEAST_DEPARTURE_AT_ZERO
+        severity = one.departure / max(least, critical * np.hypot(max(scatter, own_scatter), one.error))
+        verdict = RunVerdict(one)
+        if usual_points >= _FEWEST_POINTS and one.points < _SPARSEST * usual_points:
+            verdict = RunVerdict(
+                one, f"a failed run: it has few peptides ({one.points / usual_points:.0%} of the usual)", "", np.inf
+            )
+        elif run not in judged:
+            pass
+        elif one.relative_intensity < _WEAKEST:
+            verdict = RunVerdict(
+                one, f"a failed run: its signal is weak ({one.relative_intensity:.1%} of the usual)", "", np.inf
+            )
+        elif severity > 1 and run.time_h == first_h and not is_repeated and one.apparent_time_h < first_h:
+            verdict = RunVerdict(one, doubt=f"{_departure(run, one)}; it was kept, as a lag would look the same")
+        elif severity > 1:
+            verdict = RunVerdict(one, _departure(run, one), "", severity)
+        elif one.relative_noise > _NOISIEST * usual_noise and run.time_h > 0:
+            fault = f"a failed run: its points scatter widely ({one.relative_noise:.1f} times the usual)"
+            verdict = RunVerdict(one, fault, "", one.relative_noise / usual_noise / _NOISIEST)
+        elif one.resembles is not None:
+            verdict = RunVerdict(
+                one, doubt=f"its proteins resemble another group's: check for a swap ({one.resembles!r})"
+            )
+        verdicts[run] = verdict
+    return verdicts
+
+
+def _departure(run: Run, one: RunMeasures) -> str:
+    if one.fits_another_time:
+        return f"its label fits another time ({one.apparent_time_h:.3g} h, not {run.time_h:g} h)"
+    return (
+        f"it holds too {'much' if one.label_ratio > 1 else 'little'} label for its time "
+        f"({one.label_ratio:.2g} times what {run.time_h:g} h would give, and {one.apparent_time_h:.3g} h fits best)"
+    )
+
+
+def _add_protein(
+    residuals: dict[Run, _Residuals],
+    number: int,
+    fit: Fit,
+    candidates: Array,
+    peers: Counter[float],
+    times_of: Counter[Course],
+) -> None:
+    model, points = fit.model, fit.model.points
+    names = {term.name for term in model.terms} | {term.name for term in model.shared_terms}
+    is_alone = np.array([times_of[run.course] < 2 for run in points.runs])[points.run]
+    has_peers = np.array([peers[run.time_h] >= _FEWEST_PEERS for run in points.runs])[points.run]
+    own, typical, at_time = (
+        fit.predictors(names - _OF_THE_RUN - gone) for gone in (_OF_THE_TIME, _OF_THE_TIME | _OF_THE_SUBJECT, set())
+    )
+    predictors = {target: np.where(is_alone, typical[target], own[target]) for target in own}
+    curve = model.curve(predictors)
+    # A departure that most runs of one time share is the curve's fault, and not theirs.
+    expected = model.mean(
+        {name: values + has_peers * (at_time[name] - own[name]) for name, values in predictors.items()}, curve
+    )
+    # Changing the delay is changing the time.
+    change = model.curve(predictors | {"delay_h": predictors["delay_h"] + points.time_h - candidates[:, None]}) - curve
+    # A change in ln(heavy / light) moves an RIA by about this much for each unit.
+    unit = np.clip(curve * (1 - curve), 0, None)
+    unit = np.maximum(unit, 0.2 * np.median(unit[model.used]) + 1e-6)
+    sd = np.sqrt(fit.variance + (_BIOLOGICAL_SD * unit) ** 2)
+    log_intensity = np.log(points.intensity)
+    known = ~np.isnan(log_intensity)
+    level = totals(points.ion, np.nan_to_num(log_intensity)) / np.maximum(totals(points.ion, known), 1)
+    precursor_sd = model.study.effects.variances.get("precursor")
+    faster = (
+        model.curve(predictors | {"log_precursor": predictors["log_precursor"] + min(precursor_sd.sd, 0.3)})
+        if precursor_sd
+        else curve
+    )
+    values = np.array(
+        [
+            points.ria - expected,
+            unit,
+            sd,
+            points.side,
+            log_intensity - level[points.ion],
+            is_alone * np.abs(faster - curve),
+        ]
+    )
+
+    typical_rate = fit.effects_of("typical", "log_k")
+    assert typical_rate is not None
+    rates = fit.effects[typical_rate]
+    weight = (points.side == SEEN) * (unit / sd) ** 2
+    means = [
+        totals(points.run, weight * one / unit) / (totals(points.run, weight) + 1e-300)
+        for one in (
+            values[0],
+            *(
+                model.curve(predictors | {"log_k": predictors["log_k"] - rates + rate}) - curve
+                for rate in rates[first_of(points.group)]
+            ),
+        )
+    ]
+    order = np.argsort(points.run, kind="stable")
+    for code, members in enumerate(np.split(order, np.bincount(points.run).cumsum()[:-1])):
+        run = points.runs[code]
+        residuals[run].protein.append(np.full(len(members), number))
+        residuals[run].values.append(values[:, members])
+        residuals[run].change.append(change[:, members])
+        for group, difference in zip(points.groups, means[1:], strict=True):
+            if group != run.course.group:
+                residuals[run].to_group[group].append((difference[code], means[0][code]))
+
+
+def _measured(own: _Residuals, run: Run, candidates: Array) -> RunMeasures:
+    residual, unit, sd, side, log_intensity, from_precursor = np.hstack(own.values)
+    change, protein = np.hstack(own.change), np.unique(np.concatenate(own.protein), return_inverse=True)[1]
+    is_seen = side == SEEN
+
+    def scores(moves: Array) -> Array:
+        left = (residual - moves) / sd
+        return np.where(is_seen | (left * side > 0), left, 0.0)  # a bound that holds is no residual
+
+    def best(positions: Array, moves: Array) -> tuple[float, float, Array]:
+        losses = np.log1p(scores(moves) ** 2 / 4).sum(axis=1)
+        position, loss = lowest(positions, losses[None] + 1e-9 * np.abs(moves).sum(axis=1))
+        return float(position[0]), float(loss[0]), moves[losses.argmin()]
+
+    level, level_loss, level_moves = best(_DEPARTURES, _DEPARTURES[:, None] * unit)
+    time_h, time_loss, _ = best(candidates, change)
+    upper = int(np.clip(np.searchsorted(candidates, time_h), 1, len(candidates) - 1))
+    share = (time_h - candidates[upper - 1]) / (candidates[upper] - candidates[upper - 1])
+    time_moves = change[upper - 1] * (1 - share) + change[upper] * share
+    fits_time = time_loss < level_loss + 0.1 * (np.log1p(scores(0 * unit) ** 2 / 4).sum() - level_loss)
+    left = scores(time_moves if fits_time else level_moves)
+    weight = (unit / sd) ** 2
+    each = totals(protein, weight * left * sd / unit) / totals(protein, weight)
+    error = 1.25 * _MAD_TO_SD * np.median(np.abs(each)) / np.sqrt(len(each))
+    has_intensity = ~np.isnan(log_intensity)
+    return RunMeasures(
+        proteins=len(each),
+        points=len(residual),
+        too_weak_share=float(1 - is_seen.mean()),
+        relative_intensity=float(np.exp(np.median(log_intensity[has_intensity]))) if has_intensity.any() else np.nan,
+        label_ratio=max(1 + level, 0.0) if run.time_h > 0 else np.nan,
+        apparent_time_h=time_h,
+        relative_noise=float(np.median(np.abs(left[is_seen]))) if is_seen.any() else 0.0,
+        departure=float(np.average(np.abs(time_moves) / unit, weights=weight)) if fits_time else abs(level),
+        error=float(np.hypot(error, np.median(from_precursor / unit))),
+        fits_another_time=bool(fits_time),
+        resembles=next((group for group, pairs in sorted(own.to_group.items()) if _resembles(np.array(pairs))), None),
+    )
+
+
+def _resembles(pairs: Array) -> bool:
+    """Regress the proteins' residuals on their differences between the two groups."""
+    if len(pairs) < _FEWEST_POINTS:
+        return False
+    difference, residual = np.clip(pairs - np.median(pairs, axis=0), -1, 1).T
+    squares = difference @ difference + 1e-300
+    slope = difference @ residual / squares
+    error = np.sqrt(np.sum((difference * (residual - slope * difference)) ** 2)) / squares
+    return bool(slope > max(_LIKENESS, _LIKENESS_SCORE * error))

@@ -1,0 +1,151 @@
+"""A first look at an RIA table: its design, its runs, and a sample of its proteins to learn from."""
+
+import hashlib
+from bisect import bisect
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from proteokin.formats.ria import RiaStudy
+from proteokin.inference.mixed.covariates import covariate_names, covariate_values
+from proteokin.inference.settings import CovariateSettings, KineticSettings, StudyOptions
+from proteokin.inference.study.learning import LearnedStudy, learn_study
+from proteokin.inference.study.precursor import FEWEST_PROTEINS
+from proteokin.inference.study.table import study_table
+from proteokin.inference.study.trend import contradiction
+from proteokin.inference.turnover.labelling import Labelling, labelling_of
+from proteokin.inference.turnover.points import COURSE, SEEN, Course, Points, Run, points_of, split_points
+from proteokin.runtime.errors import InputError
+from proteokin.runtime.progress import announce, say
+from proteokin.runtime.settings import option_name
+
+WARNING = "warning"
+
+# The sample has enough proteins to know each subject's effects to about a tenth of one protein's scatter.
+_MOST_PROTEINS, _FEWEST_OF_MANY, _PROTEINS_TIMES_RUNS = 300, 60, 40_000
+_KINETIC_OPTIONS = ("design", "labelling_hours", "kinetics", "delay", "precursor_rate", "doubling_hours", "plateau",
+                    "shift", "labelled_form")  # fmt: skip
+_ASSUMED_PLATEAU = "assumed plateau"
+
+
+@dataclass(frozen=True)
+class Survey:
+    source: RiaStudy
+    settings: KineticSettings  # resolved
+    labelling: Labelling
+    is_default_infusion: bool
+    fractions: Mapping[Run, str]  # all the runs, each with its fraction
+    covariates: Mapping[str, Mapping[str, float | str]]  # what each one's cells mean
+
+    @classmethod
+    def of(cls, source: RiaStudy, given: KineticSettings, precursor: pd.DataFrame | None) -> "Survey":
+        settings = given.resolved(source.design)
+        asked = given.covariates if isinstance(given, CovariateSettings) else None
+        names = covariate_names(asked, source.columns, source.source)
+        runs = source.distinct([*COURSE, "time_h", "run", "fraction", *names])
+        fractions = {
+            Run(Course(subject, fluid, group), float(time_h), run): fraction
+            for subject, fluid, group, time_h, run, fraction, *_ in runs.itertuples(index=False)
+        }
+        labelling = labelling_of(settings, precursor, runs.groupby("subject", observed=True)["time_h"].max().to_dict())
+        is_default = settings.design == "infusion" and given.labelling_hours is None and given.kinetics is None
+        return cls(source, settings, labelling, is_default, fractions, covariate_values(runs, names))
+
+    @cached_property
+    def proteins(self) -> list[str]:
+        return list(self.source.sizes().index)
+
+    def runs_of(self, fluid: str) -> dict[Run, str]:
+        return {run: fraction for run, fraction in self.fractions.items() if run.course.fluid == fluid}
+
+    def batches(self, proteins: Collection[str] | None = None) -> Iterator[pd.DataFrame]:
+        return self.source.batches(proteins=proteins, as_categories=True)
+
+    def points_of(self, batch: pd.DataFrame) -> Points:
+        covariates = {
+            name: np.array(batch[name].astype(str).map(meaning).tolist()) for name, meaning in self.covariates.items()
+        }
+        return points_of(batch, self.settings.labelled_form, covariates)
+
+    def announce_batch(self, batch: pd.DataFrame) -> None:
+        """Say where a batch stands in a large study."""
+        first, last = (bisect(self.proteins, name) for name in batch["protein"].iloc[[0, -1]])
+        if last - first + 1 < len(self.proteins):
+            announce(f"Proteins {first:,} to {last:,} of {len(self.proteins):,}")
+
+    @cached_property
+    def sample_rows(self) -> pd.DataFrame:
+        """Each fluid's proteins, or if they are many some of them, chosen by their names' checksums."""
+        chosen: set[str] = set()
+        for fluid, names in self.source.distinct(["protein", "fluid"]).groupby("fluid", observed=True)["protein"]:
+            count = int(np.clip(_PROTEINS_TIMES_RUNS // len(self.runs_of(fluid)), _FEWEST_OF_MANY, _MOST_PROTEINS))
+            chosen.update(sorted(names, key=lambda name: hashlib.sha256(name.encode()).digest())[:count])
+        return pd.concat(self.batches(chosen), ignore_index=True)
+
+    @cached_property
+    def sample(self) -> dict[str, list[Points]]:
+        sample: dict[str, list[Points]] = {run.course.fluid: [] for run in sorted(self.fractions)}
+        for (_, fluid), points in split_points(self.sample_rows, self.points_of(self.sample_rows)):
+            sample[fluid] += [points] if len(points) else []
+        return sample
+
+    @cached_property
+    def _has_one_time(self) -> bool:
+        return len({run.time_h for run in self.fractions if self.labelling.informs(np.array(run.time_h))}) == 1
+
+    @cached_property
+    def findings(self) -> dict[str, str]:
+        """What the sample says against the design, and what had to be assumed for want of times."""
+        proteins, labelling, found = [points for own in self.sample.values() for points in own], self.labelling, {}
+        warnings = [contradiction(proteins, labelling, self.is_default_infusion)]
+        if self._has_one_time and labelling.plateau == "shared":
+            if labelling.is_chase:
+                raise InputError(
+                    "One time cannot tell how much label a chase began with. Add time 0, or give --plateau."
+                )
+            levels = [np.median(one.ria[one.side == SEEN]) for one in proteins if (one.side == SEEN).any()]
+            # The fastest protein is taken to be nearly all new.
+            plateau = found[_ASSUMED_PLATEAU] = (
+                f"{min(1.05 * max(levels), 1.0) if len(levels) >= FEWEST_PROTEINS else 1:.3g}"
+            )
+            warnings.append(
+                f"one time cannot tell the plateau, so rates only compare: give --plateau (taken as {plateau})"
+            )
+        if self._has_one_time and labelling.form == "two-rate" and labelling.precursor_per_h is None:
+            warnings.append(
+                "one time cannot tell the precursor's rate, so it was taken as instant: give --precursor-rate"
+            )
+        for warning in filter(None, warnings):
+            say(f"{warning[0].upper()}{warning[1:]}.")
+        return found | {WARNING: "; ".join(filter(None, warnings))}
+
+    def labelling_given(self, findings: Mapping[str, str]) -> Labelling:
+        labelling = self.labelling
+        if _ASSUMED_PLATEAU in findings:
+            labelling = replace(labelling, plateau=float(findings[_ASSUMED_PLATEAU]))
+        if self._has_one_time and labelling.form == "two-rate" and labelling.precursor_per_h is None:
+            labelling = replace(labelling, form="one-pool")
+        return labelling
+
+    def options(self) -> dict[str, str]:
+        """Return the options that a study and the fits that use it must agree on."""
+        values = {option_name(name): getattr(self.settings, name) for name in _KINETIC_OPTIONS}
+        measured = self.labelling.measured
+        values["--precursor"] = (
+            f"of checksum {hashlib.sha256(repr(measured).encode()).hexdigest()[:8]}" if measured else None
+        )
+        return {
+            name: f"{one:g}" if isinstance(one, float | int) else one or "not given" for name, one in values.items()
+        }
+
+    def learn(self, settings: StudyOptions) -> tuple[dict[str, LearnedStudy], pd.DataFrame]:
+        """Return each fluid's study, and all of them as model.tsv. A shard learns nothing."""
+        labelling = self.labelling_given(self.findings)
+        studies = {
+            fluid: learn_study([] if self.source.shard else proteins, self.runs_of(fluid), labelling, settings)
+            for fluid, proteins in self.sample.items()
+        }
+        return studies, study_table(studies, self.options() | self.findings)

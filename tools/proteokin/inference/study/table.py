@@ -1,0 +1,107 @@
+"""model.tsv: all that the fits take from fit-study, as one long table.
+
+`part` says what a row holds, the columns up to `level` name it, and `value`, `sd` and `degrees` are its numbers.
+"""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from proteokin.formats.columns import Columns
+from proteokin.inference.mixed.variances import VariancePrior
+from proteokin.inference.study.learning import LearnedStudy
+from proteokin.inference.study.shifts import Shift
+from proteokin.inference.turnover.model import Study
+from proteokin.inference.turnover.noise import TERMS, Noise
+from proteokin.inference.turnover.points import Course, Run
+from proteokin.inference.turnover.terms import Effect, SharedEffects
+from proteokin.runtime.errors import InputError
+
+_NAMES = ["fluid", "part", "term", "subject", "group", "level"]
+_NUMBERS = ["time_h", "row", "column", "value", "sd", "degrees"]
+_OF_THE_NOISE = ("reference_intensity", "tail_degrees", "dropout")
+_KEPT, _LEFT_OUT = "kept", "left out"
+
+
+def study_table(studies: Mapping[str, LearnedStudy], options: Mapping[str, str]) -> pd.DataFrame:
+    """`options` are those that the study was learned with. Numbers have the digits that a file keeps."""
+    parts = [pd.DataFrame([{"part": "option", "term": name, "level": value} for name, value in options.items()])]
+    for fluid, learned in sorted(studies.items()):
+        parts.append(pd.DataFrame(_rows(learned)).assign(fluid=fluid))
+        row, column = np.triu_indices(len(learned.study.effects.values))
+        covariance = {"row": row, "column": column, "value": learned.study.effects.covariance[row, column]}
+        parts.append(pd.DataFrame({"fluid": fluid, "part": "covariance", **covariance}))
+    table = pd.concat([part for part in parts if len(part)], ignore_index=True).reindex(columns=_NAMES + _NUMBERS)
+    table[_NAMES], table[_NUMBERS] = table[_NAMES].astype(object).fillna(""), table[_NUMBERS].astype(float)
+    for name in ("value", "sd", "degrees"):
+        table[name] = [float(f"{value:.8g}") for value in table[name]]
+    return table
+
+
+def _rows(learned: LearnedStudy) -> list[dict[str, Any]]:
+    study, noise, effects = learned.study, learned.study.noise, learned.study.effects
+    rows: list[dict[str, Any]] = []
+    for run in study.runs:
+        names = {"subject": run.course.subject, "group": run.course.group, "time_h": run.time_h, "level": run.name}
+        use = _LEFT_OUT if run in study.left_out else _KEPT
+        rows.append({"part": "run", "term": use, **names, "value": noise.run_factors.get(run, 1.0)})
+    values = dict(zip(TERMS, noise.coefficients or (), strict=False)) | {
+        name: getattr(noise, name) for name in _OF_THE_NOISE
+    }
+    rows += [{"part": "noise", "term": name, "value": value} for name, value in values.items()]
+    for part, priors in (("prior", study.priors or {}), ("variance", effects.variances)):
+        rows += [
+            {"part": part, "term": name, "sd": one.sd, "degrees": one.degrees} for name, one in sorted(priors.items())
+        ]
+    for effect, place in effects.place.items():
+        rows.append({"part": "effect", **effect._asdict(), "row": place, "value": effects.values[place]})
+    for (group, reference), shift in sorted(learned.shifts.items()):
+        names = {"part": "shift", "group": group, "level": reference, "value": shift.value}
+        rows.append({**names, "term": "in all", "sd": shift.error, "degrees": shift.degrees})
+        rows.append({**names, "term": "of the median", "sd": shift.median_error})
+    return rows
+
+
+def parse_study(table: pd.DataFrame) -> tuple[dict[str, LearnedStudy], dict[str, str]]:
+    """Return each fluid's study, and the options that they were learned with."""
+    columns = Columns(table, "the study")
+    if not all(map(columns.find, _NAMES + _NUMBERS)):
+        raise InputError(f"{columns.source} is not the model.tsv of fit-study. Give --study that file, or its folder.")
+    typed = pd.DataFrame(
+        {name: columns.text(name) for name in _NAMES} | {name: columns.numbers(name) for name in _NUMBERS}
+    )
+    options = typed[typed["part"] == "option"]
+    studies = {fluid: _study(fluid, own) for fluid, own in typed.drop(options.index).groupby("fluid")}
+    return studies, dict(zip(options["term"], options["level"], strict=True))
+
+
+def _study(fluid: str, table: pd.DataFrame) -> LearnedStudy:
+    def rows(part: str) -> list[Any]:
+        return list(table[table["part"] == part].itertuples())
+
+    def priors(part: str) -> dict[str, VariancePrior]:
+        return {one.term: VariancePrior(one.sd, one.degrees) for one in rows(part)}
+
+    runs = {Run(Course(one.subject, fluid, one.group), one.time_h, one.level): one for one in rows("run")}
+    values = {one.term: one.value for one in rows("noise")}
+    noise = Noise(
+        coefficients=tuple(values[term] for term in TERMS if term in values) or None,
+        run_factors={run: one.value for run, one in runs.items()},
+        **{name: values[name] for name in _OF_THE_NOISE},
+    )
+    effects = sorted(rows("effect"), key=lambda one: one.row)
+    covariance, cells = np.zeros((len(effects), len(effects))), table[table["part"] == "covariance"]
+    row, column = (cells[name].to_numpy(dtype=int) for name in ("row", "column"))
+    covariance[row, column] = covariance[column, row] = cells["value"]
+    place = {Effect(one.term, one.subject, one.group, one.time_h, one.level): int(one.row) for one in effects}
+    shared = SharedEffects(place, np.array([one.value for one in effects]), covariance, priors("variance"))
+    of_median = {(one.group, one.level): one.sd for one in rows("shift") if one.term == "of the median"}
+    shifts = {
+        (one.group, one.level): Shift(one.value, of_median[one.group, one.level], one.sd, one.degrees)
+        for one in rows("shift")
+        if one.term == "in all"
+    }
+    left_out = frozenset(run for run, one in runs.items() if one.term == _LEFT_OUT)
+    return LearnedStudy(Study(noise, priors("prior") or None, shared, tuple(runs), left_out), shifts)

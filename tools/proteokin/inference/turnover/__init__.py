@@ -1,0 +1,1 @@
+"""The turnover fit of one protein. `model.py` states the model."""

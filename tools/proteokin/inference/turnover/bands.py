@@ -1,0 +1,36 @@
+"""Where curves are drawn, and the band around them."""
+
+import numpy as np
+
+from proteokin.inference.turnover.labelling import Conditions, Labelling
+from proteokin.inference.turnover.posterior import Draws
+from proteokin.models.arrays import Array, Indices
+
+
+def curve_times(last_h: float, corners: list[float], count: int = 37) -> Array:
+    """Return even times up to the last sample, and the corners (such as the end of labelling) among them."""
+    times = np.concatenate([np.linspace(0, last_h, count), [corner for corner in corners if corner < last_h]])
+    return np.unique(_rounded(times))
+
+
+def band(curves: Array) -> Array:
+    """Return the median and the 95 % limits of curves [draw, ...]."""
+    ordered = np.sort(curves, axis=0)  # several times faster than np.quantile, and as good for a picture
+    return _rounded(ordered[np.rint(np.array([0.5, 0.025, 0.975]) * (len(curves) - 1)).astype(int)])
+
+
+def _rounded(values: Array) -> Array:
+    return np.round(values, 8)
+
+
+def curves_of(labelling: Labelling, times: Array, draws: Draws, precursor: Indices, log_precursor: Array) -> Array:
+    """Return the curves [draw, unit, time] of a peptide with one site. The last two arguments are for each unit."""
+    ones, curves = np.ones(len(times), dtype=np.intp), np.empty((*draws.log_k.shape[::-1], len(times)))
+    for code in np.unique(precursor):
+        own = precursor == code
+        log_k, log_lambda, delay_h = (
+            values[own].T[..., None] for values in (draws.log_k, draws.log_lambda, draws.delay_h)
+        )
+        at = Conditions(times, ones, ones, code * ones)
+        curves[:, own] = labelling.ria(at, log_k, log_lambda, log_precursor[own, None], delay_h)
+    return curves

@@ -1,0 +1,140 @@
+"""Sums and differences of a fit's effects, such as a subject's ln k_c, with their uncertainty.
+
+For a combination c'x of the protein's effects and d'u of the study's, with posterior covariances C (given u) and U,
+
+    variance = c'C c + g'U g,    g = d - K'C c
+
+where K holds the cross derivatives of the log likelihood by x and u: g is how the result would move if the study's
+effects were otherwise. The degrees of freedom are Satterthwaite's (1946, Biometrics Bull 2, 110).
+"""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from proteokin.inference.mixed.variances import satterthwaite
+from proteokin.inference.turnover.estimation import Fit
+from proteokin.inference.turnover.terms import Target
+from proteokin.models.arrays import Array, Indices, totals
+
+# The terms that tell one peptide or one sample from the others of its time course.
+_WITHIN_COURSE = ("peptide", "observation", "ion", "weak", "sites", "sample", "misfit", "time", "run")
+
+
+@dataclass(frozen=True)
+class Combinations:
+    """One for each of several units, such as subjects."""
+
+    value: Array
+    own: Array  # [the protein's effect, unit]
+    shared: Array  # [the study's effect, unit]
+
+    def mixed(self, weights: Array) -> "Combinations":
+        """Return weighted sums of the units. `weights` is [unit, new unit]."""
+        return Combinations(self.value @ weights, self.own @ weights, self.shared @ weights)
+
+
+@dataclass(frozen=True)
+class Uncertainty:
+    """Of one or more parameters in each unit."""
+
+    covariance: Array  # [unit, parameter, parameter]
+    parts: Array  # [source, unit, parameter] of the variances; the last source is the noise
+    part_degrees: Array  # [source]
+    from_study: Array  # [unit, parameter]: the part of each variance that the study's effects cause
+
+    @property
+    def sd(self) -> Array:
+        return np.asarray(np.sqrt(np.maximum(self.covariance.diagonal(axis1=1, axis2=2), 1e-30)))
+
+    def first(self, count: int) -> "Uncertainty":
+        """Return that of the first few parameters."""
+        parts, from_study = self.parts[..., :count], self.from_study[:, :count]
+        return Uncertainty(self.covariance[:, :count, :count], parts, self.part_degrees, from_study)
+
+    def degrees(self, without: Array | float = 0.0) -> Array:
+        """Return the degrees of freedom [unit, parameter], or those of what is left `without` some of the noise."""
+        parts = np.concatenate([self.parts[:-1], np.maximum(self.parts[-1:] - without, 0.0)]) + 1e-30
+        return satterthwaite(parts, self.part_degrees[:, None, None])
+
+
+def course_terms(fit: Fit) -> set[str]:
+    """Return the names of the terms that make up a time course's own curve."""
+    names = [term.name for term in fit.model.terms] + [term.name for term in fit.model.shared_terms]
+    return {name for name in names if name.split()[0] not in _WITHIN_COURSE}
+
+
+class Laplace:
+    """The normal approximation of a fit's posterior."""
+
+    def __init__(self, fit: Fit) -> None:
+        self.fit, self._effects = fit, fit.model.study.effects
+
+    def averages(
+        self, target: Target, names: Collection[str], unit: Indices, weight: Array | None = None
+    ) -> Combinations:
+        """Return each unit's mean, over its points, of what the named terms add up to."""
+        fit, model, count = self.fit, self.fit.model, int(unit.max()) + 1
+        weight = np.ones(len(unit)) if weight is None else weight
+        share = weight / np.maximum(totals(unit, weight), 1e-300)[unit]
+        own, shared = np.zeros(model.layout.size * count), np.zeros(len(self._effects.values) * count)
+        for term, index, loading in zip(model.terms, model.layout.index, fit.loadings, strict=True):
+            if term.target == target and term.name in names:
+                np.add.at(own, index * count + unit, share * loading)
+        for one in model.shared_terms:
+            if one.target == target and one.name in names:
+                np.add.at(shared, one.index * count + unit, share * one.loading)
+        of_own, of_shared = own.reshape(-1, count), shared.reshape(-1, count)
+        given = totals(unit, share * model.given[target])
+        return Combinations(given + fit.effects @ of_own + self._effects.values @ of_shared, of_own, of_shared)
+
+    @cached_property
+    def shared_design(self) -> tuple[Indices, Array]:
+        """For each shared term and point: the effect's place, and the derivative of the mean by it."""
+        terms, slopes = self.fit.model.shared_terms, self.fit.slopes
+        shape = (len(terms), len(self.fit.used))
+        index = np.array([term.index for term in terms], dtype=np.intp).reshape(shape)
+        return index, np.array([slopes[term.target] * term.loading for term in terms]).reshape(shape)
+
+    @cached_property
+    def cross_information(self) -> Array:
+        """K [the protein's effect, the study's effect]."""
+        fit, (index, design), count = self.fit, self.shared_design, len(self._effects.values)
+        cells = fit.model.layout.index[:, None] * count + index
+        products = (fit.design * fit.scores.information)[:, None] * design
+        return totals(cells.ravel(), products.ravel(), fit.model.layout.size * count).reshape(len(fit.effects), count)
+
+    @cached_property
+    def component_degrees(self) -> Array:
+        fit = self.fit
+        found = fit.variance_likelihoods
+        reliability = fit.variances[: len(fit.components)] / (fit.variances[: len(fit.components)] + found.error)
+        return np.asarray(np.array([prior.degrees for prior in fit.priors]) + found.degrees * reliability**2)
+
+    def uncertainty(self, parameters: Sequence[Combinations], with_study: bool = True) -> Uncertainty:
+        fit, effects = self.fit, self._effects
+        shape = (len(parameters[0].value), len(parameters))
+        own, shared = (np.stack([getattr(one, name) for one in parameters], axis=2) for name in ("own", "shared"))
+        solved = fit.equations.solve(own)
+        sensitivity = with_study * (shared - np.tensordot(self.cross_information, solved, (0, 0)))
+        spread = np.tensordot(effects.covariance, sensitivity, 1)
+        carried = sensitivity.transpose(1, 2, 0) @ spread.transpose(1, 0, 2)
+        covariance = own.transpose(1, 2, 0) @ solved.transpose(1, 0, 2) + carried
+
+        # The share of a variance that is owed to a component is its derivative by the component's logarithm.
+        is_member = (fit.component == np.arange(len(fit.components))[:, None]) & fit.is_random
+        parts = [*np.tensordot(is_member * fit.equations.prior_precision, solved**2, 1)]
+        degrees = [*self.component_degrees]
+        for name, (members, weights) in effects.variance_weights.items():
+            parts.append(np.tensordot(weights, spread[members] ** 2, 1))
+            degrees.append(effects.variances[name].degrees)
+        rest = covariance.diagonal(axis1=1, axis2=2) - sum(parts, np.zeros(shape))
+        noise_degrees = fit.noise.degrees(fit.model.options.subjects == "own").mean()
+        return Uncertainty(
+            covariance,
+            np.array([*parts, np.maximum(rest, 0.0)]),
+            np.array([*degrees, max(noise_degrees, 1.0)]),
+            carried.diagonal(axis1=1, axis2=2),
+        )

@@ -1,0 +1,151 @@
+"""Tell when a curve misses the data in a way that noise does not explain, or when the times cannot determine it."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.special import fdtrc
+
+from proteokin.inference.turnover.least_squares import CurveFits, Curves, Series, fit_curves
+from proteokin.inference.turnover.model import Model
+from proteokin.inference.turnover.outliers import SeriesPoints
+from proteokin.models.arrays import Array, Mask, totals
+
+# Thousands of proteins are tested, and a pattern is only worth a warning if it is also large enough to matter.
+_SIGNIFICANCE = 0.001
+_LEAST_SHARE_OF_VARIANCE = 0.01
+_LEAST_R_SQUARED = 0.5
+_SMOOTH_TERMS = 6
+_WIDEST_FOLD = 2.0  # a wider interval leaves room for an error of over 40 %
+_WIDEST_FOLD_IF_SLOW = 1.5  # beyond it, the likelihood stays high all the way down to a rate of 0
+_WIDEST_FROM_STUDY = 0.25  # an SD of ln k_c
+_SLOWEST, _FASTEST = 0.3, 8.0  # k_c times the last and the first time: beyond them the curve's shape hardly changes
+
+NOT_DETERMINED = "the rate is not determined"
+LAG = "the label appears later than the curve allows: try --delay fit"
+
+
+class _Judged:
+    """Least-squares fits, with what their tests need."""
+
+    def __init__(self, curves: Curves, points: SeriesPoints, fits: CurveFits | None = None) -> None:
+        self.curves, self.points = curves, points
+        self.series = points.gathered(curves, points.weight > 0)
+        self.fits = fits or fit_curves(curves, self.series, steps=1)
+        self.squares = self.sums((points.ria - self.fits.fitted[points.series, points.condition]) ** 2)
+        self.degrees = totals(points.series, points.weight > 0, points.count) - curves.unknowns
+        mean = self.sums(points.ria) / np.maximum(self.sums(1.0), 1e-300)
+        self.total = np.maximum(self.sums((points.ria - mean[points.series]) ** 2), 1e-300)
+
+    def sums(self, values: Array | float) -> Array:
+        return totals(self.points.series, self.points.weight * values, self.points.count)
+
+
+def misfit_warnings(curves: Curves, points: SeriesPoints, is_pooled: bool = False) -> list[list[str]]:
+    """Return each series' warnings. The points must be independent: one for each sample.
+
+    Where they are pooled over subjects, who may differ by much, a low R² is no fault.
+    """
+    judged = _Judged(curves, points)
+    lags, r_squared = lag_hours(curves, points, judged.fits), 1 - judged.squares / judged.total
+    warnings: list[list[str]] = []
+    for lag_h, explained, follows, degrees in zip(
+        lags, r_squared, _residuals_follow_time(judged), judged.degrees, strict=True
+    ):
+        if lag_h > 0:
+            warnings.append([f"the curve misses the data, as {LAG} (a delay near {lag_h:.2g} h fits better)"])
+        elif explained < _LEAST_R_SQUARED and degrees > 0 and not is_pooled:
+            warnings.append([f"the curve explains little of the data (R² {explained:.2f})"])
+        else:
+            pattern = "the curve misses the data, as its residuals follow a pattern in time: check the kinetic options"
+            warnings.append([pattern] if follows else [])
+    return warnings
+
+
+def lag_hours(curves: Curves, points: SeriesPoints, fits: CurveFits) -> Array:
+    """Return for each series the delay that fits clearly better than the given one, or 0."""
+    given, lags = curves.labelling.delay_h, np.zeros(points.count)
+    if given is None:
+        return lags
+    judged = _Judged(curves, points, fits)
+    # In a curve that only rises, a negative background can stand in for a lag. No background is negative.
+    is_sunk = (fits.shift > 0) & (curves.at.time_h.max() <= curves.labelling.labelling_h)
+    for chosen, family in ((~is_sunk, curves), (is_sunk, replace(curves, has_shift=False))):
+        if not chosen.any():
+            continue
+        plain = judged if family is curves else _Judged(family, points)
+        if not (
+            chosen := chosen & (plain.degrees > 1) & (plain.squares > _LEAST_SHARE_OF_VARIANCE * plain.total)
+        ).any():
+            continue
+        free = replace(family, labelling=replace(family.labelling, delay_h=None))
+        delayed = fit_curves(free, Series(plain.series.weight[chosen], plain.series.ria[chosen]), steps=1)
+        gain = plain.fits.squares[chosen] - delayed.squares
+        is_clear = _is_significant(gain, 1, plain, chosen) & (delayed.delay_h > given)
+        lags[chosen] = np.where(is_clear, delayed.delay_h, 0.0)
+    return lags
+
+
+def _is_significant(gain: Array, added: Array | int, judged: _Judged, chosen: Mask, share: float = 1.0) -> Mask:
+    """The F test of further terms that lower the sum of squares by `gain`."""
+    degrees, total = judged.degrees[chosen] - added, judged.total[chosen]
+    rest = np.maximum(judged.squares[chosen] - gain, 1e-9 * total) / np.maximum(degrees, 1)
+    p_value = fdtrc(added, np.maximum(degrees, 1), np.maximum(gain, 0) / added / rest)
+    return np.asarray((degrees > 0) & (gain > share * _LEAST_SHARE_OF_VARIANCE * total) & (p_value < _SIGNIFICANCE))
+
+
+def _residuals_follow_time(judged: _Judged) -> Mask:
+    """Test whether a smooth function of time, added to the curve, would explain the residuals."""
+    series, follows = judged.series, np.zeros(judged.points.count, dtype=bool)
+    terms = np.minimum((series.weight > 0).sum(axis=1) - 1, _SMOOTH_TERMS)
+    added = terms + 1 - judged.curves.unknowns  # the fit has used up as many such terms as it has unknowns
+    chosen = (added > 0) & (judged.squares > 2 * _LEAST_SHARE_OF_VARIANCE * judged.total)
+    if chosen.any():
+        # By rank, so that times spaced on a log scale are treated alike.
+        rank = np.unique(judged.curves.at.time_h, return_inverse=True)[1]
+        smooth = np.polynomial.chebyshev.chebvander(2 * rank / rank.max() - 1, _SMOOTH_TERMS)
+        root = np.sqrt(series.weight[chosen])
+        design = root[..., None] * smooth * (np.arange(_SMOOTH_TERMS + 1) <= terms[chosen, None])[:, None]
+        residuals = (root * (series.ria - judged.fits.fitted)[chosen])[..., None]
+        gain = ((design @ (np.linalg.pinv(design) @ residuals)) ** 2).sum(axis=(1, 2))
+        follows[chosen] = _is_significant(gain, added[chosen], judged, chosen, share=2.0)
+    return follows
+
+
+def rate_warnings(
+    model: Model,
+    log_k: Array,
+    width_of_points: float,
+    plateau: float,
+    span_h: tuple[float, float],
+    log_precursor: float,
+    width: float,
+) -> list[str]:
+    """`log_k` is the estimate and its interval, and `width_of_points` the width that the points' noise alone gives it.
+    `span_h` is the first and the last time, from the delay on. `width` is the part of the interval's to judge by."""
+    k_c, labelling = float(np.exp(log_k[0])), model.labelling
+    loss, (first_h, last_h) = k_c + labelling.growth_per_h, span_h
+    is_slow = loss * last_h < _SLOWEST or (loss * last_h < 1 and width_of_points > np.log(_WIDEST_FOLD_IF_SLOW))
+    if is_slow and model.fits_plateau and not labelling.is_chase:
+        known = (
+            f"lambda·k_c² (about {plateau * k_c**2:.2g} /h²)"
+            if labelling.form == "two-compartment"
+            else "lambda·k_c, so give --plateau"
+        )
+        return [f"{NOT_DETERMINED}, as the protein is too slow for the sampled times: the data fix only {known}"]
+    if loss * first_h > _FASTEST:
+        return [f"{NOT_DETERMINED}, as the protein is too fast for the sampled times"]
+    if width > np.log(_WIDEST_FOLD):
+        return [
+            f"the rate is poorly determined (its interval spans a factor of {np.exp(min(log_k[2] - log_k[1], 100)):.3g})"
+        ]
+    if labelling.form == "two-rate" and loss > np.exp(log_precursor) / 2:
+        return [
+            "the rate is near or above the precursor's, and the two could be swapped: it rests on that rate being right"
+        ]
+    return []
+
+
+def study_warnings(variance_from_study: float) -> list[str]:
+    """Take the variance that the effects which all proteins share give an ln k_c."""
+    warning = "the study determines the scale of all rates poorly: give the plateau or the precursor, if they are known"
+    return [warning] if variance_from_study > _WIDEST_FROM_STUDY**2 else []

@@ -1,0 +1,222 @@
+"""Fit one protein's points, and describe how well each time course's curve meets them."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from proteokin.inference.settings import OutlierSettings
+from proteokin.inference.turnover.bands import band, curves_of
+from proteokin.inference.turnover.estimation import Fit
+from proteokin.inference.turnover.labelling import Conditions, Labelling
+from proteokin.inference.turnover.least_squares import Curves
+from proteokin.inference.turnover.likelihood import course_predictors
+from proteokin.inference.turnover.misfit import misfit_warnings
+from proteokin.inference.turnover.model import Model, Options, Study
+from proteokin.inference.turnover.outliers import SeriesPoints
+from proteokin.inference.turnover.points import SEEN, Points
+from proteokin.inference.turnover.posterior import PARAMETERS, Draws
+from proteokin.inference.turnover.terms import Effect, Predictors
+from proteokin.models.arrays import Array, Indices, Mask, first_of, maxima, totals
+from proteokin.runtime.status import Unfit
+
+# The cost grows with the cube of the ions, and beyond this many the error of their mean is far below the subjects'.
+MOST_IONS = 40
+ONE_TIME = "one time cannot tell the rate from the plateau: give --plateau, or fit subjects with other times together"
+NO_RISE = "the RIAs do not rise with the tracer"
+
+_OUTLIER_SCORE = 4.0  # a distant point that is within this many noise SDs is just a noisy one
+_DISCORDANT_SD = 0.25  # of ln k_c between peptides
+_DISCORDANT_OVER_USUAL = 2.5
+_DISCORDANT_SHARE = 1 / 3  # of the peptides, set aside as extreme
+_OF_THE_SAMPLE = {"sample", "misfit", "time", "run"}
+
+
+def model_of(points: Points, labelling: Labelling, study: Study, options: Options, precursor_per_h: float) -> Model:
+    """Choose the points to use. Raise Unfit if none can be."""
+    is_left_out = np.array([run in study.left_out for run in points.runs], dtype=bool)[points.run]
+    used = ~points.outlier & labelling.informs(points.time_h) & ~is_left_out
+    seen = used & (points.side == SEEN)
+    if not seen.any():
+        raise Unfit(too_few_points(0, 0) if not used.any() else "one channel is too weak to see in every run")
+    if points.ion.max() >= MOST_IONS:
+        strength = totals(points.ion, seen * np.sqrt(np.nan_to_num(points.intensity, nan=1.0)))
+        chosen = np.isin(points.ion, np.argsort(-strength, kind="stable")[:MOST_IONS])
+        points, used = points.take(chosen), used[chosen]
+    has_rate = labelling.precursor_per_h or Effect("precursor rate") in study.effects.place
+    if labelling.form == "two-rate" and not has_rate and np.isnan(precursor_per_h):
+        raise Unfit("too few proteins to estimate the precursor's rate: give --precursor-rate")
+    return Model(points, used, labelling, study, options, np.nan if has_rate else precursor_per_h)
+
+
+def too_few_points(points: int, times: int) -> str:
+    return f"too few points for a fit ({points} usable after time 0, at {times} times)"
+
+
+def lacks(model: Model, unit: Indices) -> dict[int, str]:
+    """Return why each unit (a time course or a group) cannot have a curve of its own, if it cannot."""
+    points, seen = model.points, model.seen
+    times, counts = points.times_of_each(unit, seen), np.bincount(unit[seen], minlength=unit.max() + 1)
+    needed = len(model.targets) + (model.unknowns.has_shift and model.fits_plateau and not model.labelling.is_chase)
+    spread = maxima(unit, (points.ria + 1) * seen) + maxima(unit, (2 - points.ria) * seen) - 3
+    reasons = {}
+    for code in range(len(times)):
+        if times[code] < needed or (needed > 1 and counts[code] <= needed):
+            is_censored = counts[code] == 0 and model.used[unit == code].any()
+            reasons[code] = (
+                "one channel is too weak to see" if is_censored else too_few_points(counts[code], times[code])
+            )
+            if times[code] == 1 and model.fits_plateau:
+                reasons[code] = ONE_TIME
+        elif times[code] > 1 and spread[code] < 1e-9:
+            reasons[code] = NO_RISE
+    return reasons
+
+
+@dataclass(frozen=True)
+class FittedProtein:
+    fit: Fit
+
+    @classmethod
+    def of(cls, model: Model, settings: OutlierSettings) -> "FittedProtein":
+        """Fit, and again without the points that are far from the curve both for its height and for their noise."""
+        points = model.points
+        try:
+            fit = Fit(model).converge()
+            for _ in range(settings.outlier_rounds if np.isfinite(settings.outlier_distance) else 0):
+                height = maxima(points.ion, np.abs(model.curve(fit.predictors())) * fit.used)[points.ion]
+                distance = np.abs(points.ria - fit.mean)
+                is_far = (distance > settings.outlier_distance * height) & model.seen
+                is_far &= model.study.noise.is_published | (distance > _OUTLIER_SCORE * np.sqrt(fit.variance))
+                if np.array_equal(model.used & ~is_far, fit.used) or 2 * is_far.sum() > model.seen.sum():
+                    break
+                # Without a study, the outliers have shaped the noise and the variances too, so all begins anew.
+                fit = Fit(replace(model, used=model.used & ~is_far), fit if model.study.priors else None).converge()
+        except np.linalg.LinAlgError:
+            raise Unfit("the points determine no curve") from None
+        return cls(fit)
+
+    @cached_property
+    def courses(self) -> Predictors:
+        """The parameters of each time course's own curve."""
+        return course_predictors(self.fit)
+
+    @property
+    def seen(self) -> Mask:
+        return self.fit.model.seen
+
+    @cached_property
+    def _smooth(self) -> Predictors:
+        """Without the terms of single samples."""
+        model = self.fit.model
+        names = {term.name for term in model.terms} | {term.name for term in model.shared_terms}
+        return self.fit.predictors(names - _OF_THE_SAMPLE)
+
+    @cached_property
+    def fitted(self) -> Array:
+        """Each point's own smooth curve."""
+        return self.fit.model.mean(self._smooth, self.fit.model.curve(self._smooth))
+
+    @cached_property
+    def one_site(self) -> Conditions:
+        ones = np.ones(len(self.seen), dtype=np.intp)
+        return replace(self.fit.model.at, sites=ones, labelled=ones)
+
+    def curve_of(self, parameters: Predictors, unit: Indices) -> Array:
+        """Return at each point the curve of its unit, for a peptide with one site."""
+        return self.fit.model.curve({target: values[unit] for target, values in parameters.items()}, self.one_site)
+
+    @cached_property
+    def gain(self) -> Array:
+        """The height of each point's own curve over that of its time course."""
+        model = self.fit.model
+        own, usual = model.curve(self._smooth), self.curve_of(self.courses, model.points.course)
+        observation = model.points.observation
+        return np.asarray(
+            (totals(observation, own * usual) / (totals(observation, usual**2) + 1e-300)).clip(1e-3)[observation]
+        )
+
+    @cached_property
+    def aligned(self) -> Array:
+        """Each point moved from its own curve onto that of its time course, without any shift."""
+        points = self.fit.model.points
+        return self.curve_of(self.courses, points.course) + (points.ria - self.fitted) / self.gain
+
+    @cached_property
+    def aligned_weight(self) -> Array:
+        """The same at all times, so that the early points of a curve that misses them do not decide everything."""
+        observation = self.fit.model.points.observation
+        variance = totals(observation, self.fit.variance * self.seen) / np.maximum(totals(observation, self.seen), 1)
+        return np.asarray(self.seen * self.gain**2 / np.maximum(variance, 1e-300)[observation])
+
+    def course_curves(self, times: Array, draws: Draws) -> Array:
+        """Return [(curve, lower, upper), course, time]: the mode's curve, within the 95 % band of the draws' curves.
+
+        Along a ridge, the curve of the median parameters can miss the data. The mode's does not.
+        """
+        model = self.fit.model
+        precursors = model.at.precursor[first_of(model.points.course)], self.courses["log_precursor"]
+        mode = Draws(*(self.courses[name][:, None] for name in PARAMETERS))
+        limits = band(curves_of(model.labelling, times, draws.thinned(), *precursors))
+        limits[0] = np.clip(curves_of(model.labelling, times, mode, *precursors)[0].round(8), *limits[1:])
+        return limits
+
+    def group_means(self, of_courses: Array) -> Array:
+        group = self.fit.model.points.group_of_course
+        return totals(group, of_courses) / np.bincount(group)
+
+    def time_spans(self, unit: Indices) -> tuple[Array, Array]:
+        """Return each unit's first time after 0, and its last."""
+        time_h = self.fit.model.points.time_h * self.fit.used
+        return 1 / (maxima(unit, (time_h > 0) / (time_h + 1e-300)) + 1e-300), maxima(unit, time_h)
+
+    def r_squared(self) -> Array:
+        """Return the weighted share of each time course's variance that its peptides' curves explain."""
+        points = self.fit.model.points
+        weight = self.aligned_weight / self.gain**2
+        mean = totals(points.observation, weight * points.ria) / (totals(points.observation, weight) + 1e-300)
+        total = totals(points.course, weight * (points.ria - mean[points.observation]) ** 2)
+        residual = totals(points.course, weight * (points.ria - self.fitted) ** 2)
+        return np.where((self.fit.model.course_times > 1) & (total > 0), 1 - residual / (total + 1e-300), np.nan)
+
+    def misfits(self, unit: Indices, is_pooled: bool = False) -> list[list[str]]:
+        """Return how a plain curve misses the samples of each unit."""
+        model, points, weight = self.fit.model, self.fit.model.points, self.aligned_weight
+        first, sums = first_of(points.sample), totals(points.sample, weight)
+        shift = totals(unit, weight * self._smooth["shift"]) / (totals(unit, weight) + 1e-300)
+        shifted = self.aligned - shift[unit] * model.shift_loading(self.aligned)
+        at, place = self.one_site.take(first).distinct()
+        plateau = None if model.fits_plateau else float(np.exp(np.median(self.courses["log_lambda"])))
+        scale = np.exp(self.courses["log_lambda"])[points.course] / plateau if plateau else 1.0
+        means = totals(points.sample, weight * shifted / scale) / (sums + 1e-300)
+        samples = SeriesPoints(unit[first], place, means, sums / sums.max(), int(unit.max()) + 1)
+        log_precursor = float(np.median(self.courses["log_precursor"]))
+        return misfit_warnings(
+            Curves(model.labelling, at, plateau, model.unknowns.has_shift, log_precursor), samples, is_pooled
+        )
+
+    @cached_property
+    def peptide_sd(self) -> float:
+        """The SD of ln k_c between the peptides of one subject."""
+        fit = self.fit
+        own = [
+            number for number, (name, _) in enumerate(fit.components) if name in ("peptide rate", "observation rate")
+        ]
+        return float(np.sqrt(fit.variances[own].sum())) if own and fit.model.points.ion.any() else np.nan
+
+    def warnings(self) -> list[str]:
+        """Return the warnings that concern the protein as a whole."""
+        fit, model, warnings = self.fit, self.fit.model, []
+        if not fit.is_settled:
+            warnings.append("the fit did not settle")
+        if model.unknowns.is_plateau_assumed:
+            warnings.append("with so few times the plateau was taken as 1: set it with --plateau")
+        if (index := fit.effects_of("peptide rate")) is not None and model.points.peptide.any():
+            number, found = fit.components.index(("peptide rate", 0)), fit.variance_likelihoods
+            seen_sd = np.sqrt(max(found.squares[number] / max(found.degrees[number], 1e-9) - found.error[number], 0))
+            usual = fit.priors[number].sd * _DISCORDANT_OVER_USUAL
+            is_clear = seen_sd > max(_DISCORDANT_SD, usual, 2 * np.sqrt(found.error[number]))
+            if is_clear or fit.extreme[np.unique(index)].mean() > _DISCORDANT_SHARE:
+                spread = max(seen_sd, float(np.std(fit.effects[np.unique(index)])))
+                warnings.append(f"the peptides disagree on the rate (SD of ln k_c {spread:.2f})")
+        return warnings

@@ -1,0 +1,51 @@
+"""Draws that are spread more evenly than random ones, so that a thousand give steady quantiles."""
+
+from functools import cache, lru_cache
+
+import numpy as np
+from scipy.special import chdtri, stdtrit
+
+from proteokin.models.arrays import Array
+
+DRAWS = 1000
+_LEVELS = 100  # of the inverse of the degrees of freedom, between 0 and 1
+_STEPS = np.array([(5**0.5 - 1) / 2, *np.sqrt([2, 3, 7, 11, 13, 17, 19])])
+
+
+@cache
+def even_points(count: int) -> Array:
+    """Return a Kronecker sequence in the unit cube [dimension, count]. The first dimension is in order."""
+    sequence = (np.arange(count) + 0.5) * np.array([1 / count, *_STEPS])[:, None] % 1
+    # By rank, each dimension alone is exactly even.
+    return np.asarray((sequence.argsort(axis=1).argsort(axis=1) + 0.5) / count)
+
+
+def t_draws(degrees: Array, dimension: int, count: int = DRAWS) -> Array:
+    """Return Student t draws [unit, count] along one dimension of the sequence."""
+    return np.array([_t_draws(one, dimension, count) for one in _rounded(degrees)]).reshape(len(degrees), count)
+
+
+def t_scales(degrees: Array, count: int) -> Array:
+    """Return the factors [unit, count] that make t variables of normal ones: draws of sigma over its estimate."""
+    return np.array([_t_scales(one, count) for one in _rounded(degrees)])
+
+
+def _rounded(degrees: Array) -> list[int]:
+    """Quantiles are slow to compute, and depend smoothly on the inverse of the degrees of freedom."""
+    return list(np.rint(_LEVELS / np.maximum(degrees, 1.0)).astype(int).tolist())
+
+
+@lru_cache(maxsize=512)
+def _t_scales(inverse_degrees: int, count: int) -> Array:
+    degrees = _LEVELS / max(inverse_degrees, 0.1)
+    return np.asarray(np.sqrt(degrees / chdtri(degrees, even_points(count)[2])))
+
+
+@lru_cache(maxsize=2048)
+def _t_draws(inverse_degrees: int, dimension: int, count: int) -> Array:
+    return np.asarray(_t_quantiles(inverse_degrees, count)[(even_points(count)[dimension] * count).astype(int)])
+
+
+@lru_cache(maxsize=512)
+def _t_quantiles(inverse_degrees: int, count: int) -> Array:
+    return np.asarray(stdtrit(_LEVELS / max(inverse_degrees, 0.1), even_points(count)[0]))
