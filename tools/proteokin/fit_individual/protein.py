@@ -18,10 +18,11 @@ from proteokin.inference.turnover.likelihood import CurveLikelihood
 from proteokin.inference.turnover.misfit import rate_warnings, study_warnings
 from proteokin.inference.turnover.model import Model, Options
 from proteokin.inference.turnover.points import SEEN, Course
-from proteokin.inference.turnover.posterior import PARAMETERS, Draws, grid_changes, linear_changes, quantiles
+from proteokin.inference.turnover.posterior import Draws, grid_changes, linear_changes, quantiles
 from proteokin.inference.turnover.priors import Priors
 from proteokin.inference.turnover.protein import NO_RISE, FittedProtein, lacks
 from proteokin.inference.turnover.regions import outlines
+from proteokin.inference.turnover.terms import PARAMETERS
 from proteokin.models.arrays import Array, Indices, codes_of, first_of, maxima, totals
 from proteokin.runtime.seeds import generator
 from proteokin.runtime.status import Unfit, failure, verdict

@@ -11,10 +11,10 @@ from proteokin.inference.mixed.variances import sd_quantiles
 from proteokin.inference.turnover.combinations import Combinations, Laplace, Uncertainty, course_terms
 from proteokin.inference.turnover.likelihood import CurveLikelihood
 from proteokin.inference.turnover.model import COVARIATE
-from proteokin.inference.turnover.posterior import PARAMETERS, Draws, grid_changes, linear_changes, quantiles
+from proteokin.inference.turnover.posterior import Draws, grid_changes, linear_changes, quantiles
 from proteokin.inference.turnover.protein import FittedProtein
 from proteokin.inference.turnover.quasi_random import DRAWS, even_points
-from proteokin.inference.turnover.terms import Target
+from proteokin.inference.turnover.terms import PARAMETERS, Target
 from proteokin.models.arrays import Array, first_of, totals
 
 # The draws are independent, so these are what the diagnostics of chains would come to.

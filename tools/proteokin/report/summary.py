@@ -3,13 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from proteokin.report.results import Results
+from proteokin.report.results import SIGNATURES, Results
 from proteokin.report.section import Section
 from proteokin.runtime.errors import count_of
 from proteokin.runtime.status import FAILED, OK, WARNING, causes_of
 from proteokin.runtime.version import VERSION
 
 _MOST_CAUSES, _MOST_FILES = 3, 4
+_TOOLS = {kind.split("/")[0]: place for place, kind in enumerate(SIGNATURES)}
 _COUNTED = ("protein", "peptide", "subject", "fluid", "group", "run")
 
 
@@ -71,6 +72,6 @@ def settings_and_notes(results: Results) -> dict[str, tuple[str, list[str]]]:
             ),
             [note for note in record.get("notes", []) if " failed." not in note],
         )
-        for tool, record in results.provenance.items()
+        for tool, record in sorted(results.provenance.items(), key=lambda pair: _TOOLS.get(pair[0], len(_TOOLS)))
         if not tool.startswith(("run ", "report"))
     }

@@ -19,7 +19,7 @@ import numpy as np
 from proteokin.inference.turnover.combinations import course_terms
 from proteokin.inference.turnover.estimation import Fit
 from proteokin.inference.turnover.least_squares import log_rate_range, longest_delay
-from proteokin.inference.turnover.terms import Normal, Predictors
+from proteokin.inference.turnover.terms import PARAMETERS, Normal, Predictors
 from proteokin.models.arrays import Array, Indices, codes_of, first_of, ranks_within, totals
 
 _PLATEAU_LEVELS = (np.arange(12) + 0.5) / 12
@@ -111,7 +111,7 @@ class CurveLikelihood:
     def mean_rise(self, changes: Array) -> Array:
         """Return by how much draws [(ln k_c, ln lambda, delay), unit, draw] lift each course's curve on average."""
         own = {target: values.repeat(self._depth) for target, values in self._own.items()}
-        for target, change in zip(("log_k", "log_lambda", "delay_h"), changes, strict=True):
+        for target, change in zip(PARAMETERS, changes, strict=True):
             own[target] = own[target] + change[self._unit].T.repeat(self._depth, axis=1)
         rise = self.model.curve(own, self._at).mean(axis=0).reshape(self.fitted.shape) - self.fitted
         return np.asarray((self._weights * rise).sum(axis=1) / (self._weights.sum(axis=1) + 1e-300))

@@ -135,9 +135,8 @@ def rate_warnings(
     if loss * first_h > _FASTEST:
         return [f"{NOT_DETERMINED}, as the protein is too fast for the sampled times"]
     if width > np.log(_WIDEST_FOLD):
-        return [
-            f"the rate is poorly determined (its interval spans a factor of {np.exp(min(log_k[2] - log_k[1], 100)):.3g})"
-        ]
+        fold = np.exp(min(log_k[2] - log_k[1], 100))
+        return [f"the rate is poorly determined (its interval spans a factor of {fold:.3g})"]
     if labelling.form == "two-rate" and loss > np.exp(log_precursor) / 2:
         return [
             "the rate is near or above the precursor's, and the two could be swapped: it rests on that rate being right"

@@ -11,12 +11,11 @@ import numpy as np
 from proteokin.inference.turnover.combinations import Uncertainty
 from proteokin.inference.turnover.likelihood import CurveLikelihood, Slices
 from proteokin.inference.turnover.quasi_random import DRAWS, even_points, t_draws
-from proteokin.inference.turnover.terms import Target
+from proteokin.inference.turnover.terms import PARAMETERS, Target
 from proteokin.models.arrays import Array
 
 _RATES, _DELAYS = 49, 41
 _DRAWS_IN_A_BAND = 125
-PARAMETERS: tuple[Target, ...] = ("log_k", "log_lambda", "delay_h")
 
 
 @dataclass(frozen=True)

@@ -15,8 +15,8 @@ from proteokin.inference.turnover.misfit import misfit_warnings
 from proteokin.inference.turnover.model import Model, Options, Study
 from proteokin.inference.turnover.outliers import SeriesPoints
 from proteokin.inference.turnover.points import SEEN, Points
-from proteokin.inference.turnover.posterior import PARAMETERS, Draws
-from proteokin.inference.turnover.terms import Effect, Predictors
+from proteokin.inference.turnover.posterior import Draws
+from proteokin.inference.turnover.terms import PARAMETERS, Effect, Predictors
 from proteokin.models.arrays import Array, Indices, Mask, first_of, maxima, totals
 from proteokin.runtime.status import Unfit
 
