@@ -80,7 +80,6 @@ def analysed(proteins, seed=1, with_individual=True, **design):
     return Analysed(simulation, ingested.ria, study, population, individual)
 
 
-def z_scores(table, name, truth):
-    """Errors in standard errors, as the interval implies them."""
-    logs = np.log(table[[name, f"{name}_lower", f"{name}_upper"]].to_numpy())
-    return (logs[:, 0] - np.log(truth)) / ((logs[:, 2] - logs[:, 1]) / (2 * 1.96))
+def standard_errors(table, name):
+    """Of the logarithm, as the 95 % interval implies them."""
+    return np.log(table[f"{name}_upper"] / table[f"{name}_lower"]) / (2 * 1.96)

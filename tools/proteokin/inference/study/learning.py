@@ -19,6 +19,7 @@ from proteokin.inference.turnover.labelling import Labelling
 from proteokin.inference.turnover.model import WEAK_PRIORS, Options, Study
 from proteokin.inference.turnover.noise import LEVELS, Noise
 from proteokin.inference.turnover.points import Points, Run
+from proteokin.inference.turnover.priors import Priors
 from proteokin.inference.turnover.protein import lacks, model_of
 from proteokin.runtime.progress import progress
 from proteokin.runtime.status import Unfit
@@ -83,6 +84,7 @@ def learn_study(
                 study = replace(
                     study, priors={name: one for name, one in study.priors.items() if one.sd > _NEGLIGIBLE.get(name, 0)}
                 )
+            options = replace(options, priors=_centred_priors(found))
             advance(1)
             if number + 1 >= max(_FEWEST_ROUNDS, judged_round + 1) and step < _SETTLED_STEP:
                 break
@@ -113,6 +115,16 @@ def _fitted(
             if start is not None or len(lacks(model, model.points.group)) < len(model.points.groups):
                 fits[number] = Fit(model, start).converge(_LATER_ITERATIONS if start else _FIRST_ITERATIONS)
     return fits
+
+
+def _centred_priors(fits: Sequence[Fit]) -> Priors:
+    """Centre the weak priors on the proteins. Off centre, hundreds of them would pull on all that they share."""
+    centres = {}
+    for target in ("log_k", "log_lambda"):
+        values = [fit.effects[own].mean() for fit in fits if (own := fit.effects_of("typical", target)) is not None]
+        usual = getattr(Priors(), target)
+        centres[target] = replace(usual, mean=float(np.mean(values))) if values else usual
+    return Priors(**centres)
 
 
 def _worst(verdicts: Mapping[Run, RunVerdict], known: Mapping[Run, RunVerdict]) -> dict[Run, RunVerdict]:

@@ -25,7 +25,7 @@ from proteokin.runtime.settings import option_name
 WARNING = "warning"
 
 # The sample has enough proteins to know each subject's effects to about a tenth of one protein's scatter.
-_MOST_PROTEINS, _FEWEST_OF_MANY, _PROTEINS_TIMES_RUNS = 300, 60, 40_000
+_MOST_PROTEINS, _FEWEST_OF_MANY, _PROTEINS_TIMES_RUNS = 200, 40, 20_000
 _KINETIC_OPTIONS = ("design", "labelling_hours", "kinetics", "delay", "precursor_rate", "doubling_hours", "plateau",
                     "shift", "labelled_form")  # fmt: skip
 _ASSUMED_PLATEAU = "assumed plateau"

@@ -285,7 +285,8 @@ class Model:
         if self.study.noise.is_published:
             return
         points, known = self.points, self.study.priors or WEAK_PRIORS
-        is_random, is_serial = self.options.subjects == "random", bool((self.course_times > 1).any())
+        is_random = self.options.subjects == "random" and points.course.max() > points.group.max()
+        is_serial = bool((self.course_times > 1).any())
         is_paired, is_repeated = points.subject.max() < points.course.max(), is_serial and bool(points.course.any())
         time, has_shift = codes_of(points.time_h), self.unknowns.has_shift
         height = float(np.quantile(np.abs(points.ria[self.seen]), 0.9))
