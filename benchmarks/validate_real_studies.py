@@ -1,0 +1,93 @@
+"""The study model on real pulsed SILAC (A2780) and on real mice."""
+
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+import proteokin
+from benchmarks.figures import percent, publish
+from benchmarks.studies import standard_errors
+from tests.places import SHARED_DATA
+
+
+def filtered(export, sheet, design="silac"):
+    tables = (proteokin.read_table(SHARED_DATA / "silac" / name) for name in (export, sheet))
+    return proteokin.filter_observations(proteokin.ingest_reports(*tables, proteokin.IngestSettings(design=design)).ria).ria
+
+
+def own_rates(ria, study=None, **options):
+    settings = proteokin.IndividualSettings(method="bayes", **options)
+    return proteokin.fit_individual_turnover(ria, settings, study=study).individual.dropna(subset="k_c_per_h")
+
+
+def dish_row(name, rates, called, tested):
+    """`rates` is [protein, dish], and the dishes' names begin with their cell line's."""
+    pairs = [(a, b) for a, b in combinations(rates.columns, 2) if a[:3] == b[:3]]
+    gaps = pd.concat([(rates[a] - rates[b]).abs() / ((rates[a] + rates[b]) / 2) for a, b in pairs])
+    return {"rates": name, "proteins": len(rates), "gap between dishes": percent(gaps.median()), "called at q ≤ 0.05": f"{called} of {tested}"}
+
+
+def t_test_row(name, rates):
+    lines = [np.log(rates.filter(like=line)) for line in ("Cis", "Nor")]
+    both = (lines[0].count(axis=1) > 1) & (lines[1].count(axis=1) > 1)
+    p_values = stats.ttest_ind(lines[0][both], lines[1][both], axis=1, nan_policy="omit").pvalue
+    return dish_row(name, rates, (stats.false_discovery_control(p_values) <= 0.05).sum(), both.sum())
+
+
+def a2780_rows(ria):
+    study = proteokin.fit_study_turnover(ria).model
+    own = own_rates(ria, study).pivot(index="protein", columns="subject", values="k_c_per_h")
+    comparison = proteokin.fit_population_turnover(ria, study=study).comparison
+    published = pd.read_csv(SHARED_DATA / "silac/a2780_published.tsv.gz", sep="\t")
+    published["dish"] = published["group"] + " " + published["replicate"].astype(str)
+    loss = published.filter(like="loss").columns[0]
+    return [
+        dish_row("fit-individual; fit-population's test", own, (comparison["q_value"] <= 0.05).sum(), comparison["q_value"].count()),
+        t_test_row("fit-individual; t-test", own),
+        t_test_row("KdeggeR; t-test", published.pivot(index="protein", columns="dish", values=loss).dropna(how="all")),
+    ]
+
+
+def null_row(ria, line):
+    """Each time is a separate harvest, so a line's 12 runs are dealt into two groups, with the times balanced."""
+    own = ria[ria["group"] == line]
+    turn = own["subject"].str[-1].astype(int) + own["time_h"].rank(method="dense").astype(int)
+    own = own.assign(subject=own["run"], group=np.where(turn % 2 == 0, "a", "b"))
+    rows = proteokin.fit_population_turnover(own).comparison.dropna(subset="p_value")
+    shares = {f"p ≤ {level}": percent((rows["p_value"] <= level).mean()) for level in (0.05, 0.25, 0.5)}
+    return {"line": line, "proteins": len(rows), **shares, "called at q ≤ 0.05": (rows["q_value"] <= 0.05).sum()}
+
+
+def mouse_rows(tissue):
+    """Each half goes through the filter and the study by itself. Each time is another animal."""
+    table = pd.read_csv(SHARED_DATA / f"turnover/mouse_lysine_{tissue}.tsv.gz", sep="\t")
+    table["label_sites"] = table["peptide"].str.count("K")
+    time = table["time_d"].rank(method="dense")
+    peptide = table.groupby("protein")["peptide"].transform(lambda names: pd.factorize(names, sort=True)[0])
+    for split, is_first in (("animals", time % 2 == 0), ("peptides", peptide % 2 == 0)):
+        halves = []
+        for half in (table[is_first], table[~is_first]):
+            ria = proteokin.filter_observations(half, proteokin.FilterSettings(design="diet")).ria
+            halves.append(own_rates(ria).set_index("protein"))
+        first, second = halves[0].align(halves[1], join="inner", axis=0)
+        errors = np.hypot(standard_errors(first, "k_c_per_h"), standard_errors(second, "k_c_per_h"))
+        z = np.log(first["k_c_per_h"] / second["k_c_per_h"]) / errors
+        yield {
+            "tissue": tissue,
+            "split by": split,
+            "proteins": len(z),
+            "within 1.96 standard errors": percent((z.abs() <= 1.96).mean()),
+            "robust SD of z": f"{stats.median_abs_deviation(z, scale='normal'):.2f}",
+            "median z": f"{z.median():+.2f}",
+            "precursor's rate (/d)": " and ".join(f"{24 * half['precursor_rate_per_h'].median():.2f}" for half in halves),
+            "plateau": " and ".join(f"{half['lambda'].median():.2f}" for half in halves),
+        }
+
+
+if __name__ == "__main__" and SHARED_DATA.is_dir():
+    a2780 = filtered("a2780_spectronaut.tsv.gz", "a2780_samples.tsv")
+    publish("a2780", a2780_rows(a2780))
+    publish("a2780-null", [null_row(a2780, line) for line in ("Cis", "Nor")])
+    publish("mouse", [row for tissue in ("heart", "muscle") for row in mouse_rows(tissue)])
