@@ -14,7 +14,9 @@ from tests.places import SHARED_DATA
 
 def filtered(export, sheet, design="silac"):
     tables = (proteokin.read_table(SHARED_DATA / "silac" / name) for name in (export, sheet))
-    return proteokin.filter_observations(proteokin.ingest_reports(*tables, proteokin.IngestSettings(design=design)).ria).ria
+    return proteokin.filter_observations(
+        proteokin.ingest_reports(*tables, proteokin.IngestSettings(design=design)).ria
+    ).ria
 
 
 def own_rates(ria, study=None, **options):
@@ -26,7 +28,12 @@ def dish_row(name, rates, called, tested):
     """`rates` is [protein, dish], and the dishes' names begin with their cell line's."""
     pairs = [(a, b) for a, b in combinations(rates.columns, 2) if a[:3] == b[:3]]
     gaps = pd.concat([(rates[a] - rates[b]).abs() / ((rates[a] + rates[b]) / 2) for a, b in pairs])
-    return {"rates": name, "proteins": len(rates), "gap between dishes": percent(gaps.median()), "called at q ≤ 0.05": f"{called} of {tested}"}
+    return {
+        "rates": name,
+        "proteins": len(rates),
+        "gap between dishes": percent(gaps.median()),
+        "called at q ≤ 0.05": f"{called} of {tested}",
+    }
 
 
 def t_test_row(name, rates):
@@ -44,7 +51,12 @@ def a2780_rows(ria):
     published["dish"] = published["group"] + " " + published["replicate"].astype(str)
     loss = published.filter(like="loss").columns[0]
     return [
-        dish_row("fit-individual; fit-population's test", own, (comparison["q_value"] <= 0.05).sum(), comparison["q_value"].count()),
+        dish_row(
+            "fit-individual; fit-population's test",
+            own,
+            (comparison["q_value"] <= 0.05).sum(),
+            comparison["q_value"].count(),
+        ),
         t_test_row("fit-individual; t-test", own),
         t_test_row("KdeggeR; t-test", published.pivot(index="protein", columns="dish", values=loss).dropna(how="all")),
     ]
@@ -81,7 +93,9 @@ def mouse_rows(tissue):
             "within 1.96 standard errors": percent((z.abs() <= 1.96).mean()),
             "robust SD of z": f"{stats.median_abs_deviation(z, scale='normal'):.2f}",
             "median z": f"{z.median():+.2f}",
-            "precursor's rate (/d)": " and ".join(f"{24 * half['precursor_rate_per_h'].median():.2f}" for half in halves),
+            "precursor's rate (/d)": " and ".join(
+                f"{24 * half['precursor_rate_per_h'].median():.2f}" for half in halves
+            ),
             "plateau": " and ".join(f"{half['lambda'].median():.2f}" for half in halves),
         }
 

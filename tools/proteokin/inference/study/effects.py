@@ -17,6 +17,7 @@ from proteokin.inference.turnover.estimation import Fit
 from proteokin.inference.turnover.labelling import Labelling
 from proteokin.inference.turnover.model import MOST_SITES, SHARED_TERMS
 from proteokin.inference.turnover.points import Run
+from proteokin.inference.turnover.priors import Priors
 from proteokin.inference.turnover.terms import TIMING, Effect, Normal, SharedEffects
 from proteokin.models.arrays import Array, totals
 
@@ -34,6 +35,7 @@ RANDOM_TERMS = {
 # The covariance grows as the square of the runs. With more, their deviations average out of the plateau and the
 # precursor's rate, and each protein's own variance between samples takes them in.
 _MOST_RUNS = 500
+MEANS = ("mean rate", "mean plateau")
 _FIRST_SD = 0.1
 _LONGEST_STEP = 0.5
 _DAMPING = 0.75  # scoring with heavy tails overshoots by about this much
@@ -52,6 +54,8 @@ def first_effects(
         "plateau": not np.isnan(start.plateau),
         "precursor rate": not np.isnan(start.rate_per_h),
         "background": unknowns.has_shift,
+        "mean rate": True,
+        "mean plateau": unknowns.plateau == "fit",
         "enrichment": len(courses) > 1 and unknowns.plateau != 1,
         "precursor": len(courses) > 1 and not np.isnan(start.rate_per_h),
         "rate": len(courses) > 1,
@@ -71,6 +75,8 @@ def first_effects(
         "background": Normal(0.0, shift_sd),
         "weak background": Normal(0.0, shift_sd),
         "sites": Normal(0.0, 1.0),
+        "mean rate": Normal(-float(np.log(np.median([run.time_h for run in runs if run.time_h > 0] or [1.0]))), 3.0),
+        "mean plateau": Priors().log_lambda,
     }
     values = np.array([fixed[name.term].mean if name.term in fixed else 0.0 for name in names])
     variances = {term: VariancePrior(_FIRST_SD, 1) for term in RANDOM_TERMS if has_term[term.removesuffix(TIMING)]}
@@ -116,8 +122,17 @@ def updated_effects(
                 VariancePrior(float(np.sqrt(moderated)), degrees),
             )
     length = float(np.max(np.abs(step) / np.sqrt(np.abs(covariance.diagonal()))))
-    step *= min(_DAMPING if effects.covariance.any() else 1.0, _LONGEST_STEP / max(np.abs(step).max(), 1e-12))
+    longest = max((abs(step[at]) for effect, at in effects.place.items() if effect.term not in MEANS), default=0.0)
+    step *= min(_DAMPING if effects.covariance.any() else 1.0, _LONGEST_STEP / max(longest, 1e-12))
     return SharedEffects(effects.place, effects.values + step, np.asarray(covariance, dtype=float), used), length
+
+
+def without_means(effects: SharedEffects) -> SharedEffects:
+    """A protein's own fit is not drawn towards the other proteins."""
+    names = [effect for effect in effects.place if effect.term not in MEANS]
+    kept = np.array([effects.place[effect] for effect in names], dtype=np.intp)
+    place = {effect: number for number, effect in enumerate(names)}
+    return SharedEffects(place, effects.values[kept], effects.covariance[np.ix_(kept, kept)], effects.variances)
 
 
 def _centred(effects: SharedEffects, variance: Array, information: Array, score: Array) -> tuple[Array, Array]:

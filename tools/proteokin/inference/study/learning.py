@@ -9,7 +9,7 @@ import numpy as np
 
 from proteokin.inference.mixed.variances import VarianceLikelihood, VariancePrior, learn_prior
 from proteokin.inference.settings import StudyOptions
-from proteokin.inference.study.effects import first_effects, updated_effects
+from proteokin.inference.study.effects import first_effects, updated_effects, without_means
 from proteokin.inference.study.noise import learn_noise
 from proteokin.inference.study.precursor import FEWEST_PROTEINS, first_precursor
 from proteokin.inference.study.runs import RunMeasures, RunVerdict, judge_runs, measure_runs
@@ -21,6 +21,7 @@ from proteokin.inference.turnover.noise import LEVELS, Noise
 from proteokin.inference.turnover.points import Points, Run
 from proteokin.inference.turnover.priors import Priors
 from proteokin.inference.turnover.protein import lacks, model_of
+from proteokin.inference.turnover.terms import Normal
 from proteokin.runtime.progress import progress
 from proteokin.runtime.status import Unfit
 
@@ -33,6 +34,7 @@ _FIRST_PRIORS = WEAK_PRIORS | {"protein shift": VariancePrior(0.01, 1), "weak io
 # Terms with many effects are left out where their SD is found to be below these. They cost much, and change nothing.
 _NEGLIGIBLE = dict.fromkeys(["observation rate", "observation plateau", "peptide plateau"], 0.005)
 _NEGLIGIBLE |= dict.fromkeys(["ion shift", "weak ion shift", "observation shift"], 0.0004)
+_FIRST_SPREADS, _LEAST_SPREAD = Priors(Normal(0.0, 1.5), Normal(0.0, 1.5)), 0.3
 _MOST_IONS = 12  # of each protein: many small proteins tell more of the study than a few large ones
 
 
@@ -58,7 +60,7 @@ def learn_study(
     effects, fixed = first_effects(runs, labelling, first_precursor(proteins, labelling), settings.shift_sd)
     study, options = (
         Study(noise, _FIRST_PRIORS, effects, runs),
-        Options("random", shift_sd=settings.shift_sd),
+        Options("random", _FIRST_SPREADS, settings.shift_sd),
     )
     fits: dict[int, Fit] = {}
     faults: dict[Run, RunVerdict] = {}
@@ -84,7 +86,7 @@ def learn_study(
                 study = replace(
                     study, priors={name: one for name, one in study.priors.items() if one.sd > _NEGLIGIBLE.get(name, 0)}
                 )
-            options = replace(options, priors=_centred_priors(found))
+            options = replace(options, priors=_spread_of_proteins(found))
             advance(1)
             if number + 1 >= max(_FEWEST_ROUNDS, judged_round + 1) and step < _SETTLED_STEP:
                 break
@@ -95,7 +97,7 @@ def learn_study(
             verdicts[run] = replace(faults[run], measures=verdict.measures)
         elif run not in faults and verdict.fault:
             verdicts[run] = RunVerdict(verdict.measures, doubt=verdict.fault)
-    return LearnedStudy(study, group_shifts(found), verdicts, len(found))
+    return LearnedStudy(replace(study, effects=without_means(study.effects)), group_shifts(found), verdicts, len(found))
 
 
 def _some_ions(points: Points) -> Points:
@@ -117,14 +119,18 @@ def _fitted(
     return fits
 
 
-def _centred_priors(fits: Sequence[Fit]) -> Priors:
-    """Centre the weak priors on the proteins. Off centre, hundreds of them would pull on all that they share."""
-    centres = {}
+def _spread_of_proteins(fits: Sequence[Fit]) -> Priors:
+    """Return how the proteins' ln k_c and ln lambda scatter around their means.
+
+    Under flat priors instead, hundreds of proteins would each favour a plateau that leaves their rate most open.
+    """
+    spreads = {}
     for target in ("log_k", "log_lambda"):
-        values = [fit.effects[own].mean() for fit in fits if (own := fit.effects_of("typical", target)) is not None]
-        usual = getattr(Priors(), target)
-        centres[target] = replace(usual, mean=float(np.mean(values))) if values else usual
-    return Priors(**centres)
+        own = [(fit, np.unique(index)) for fit in fits if (index := fit.effects_of("typical", target)) is not None]
+        values = np.concatenate([[], *(fit.effects[at] for fit, at in own)])
+        errors = np.concatenate([[], *(fit.equations.variances[at] for fit, at in own)])
+        spreads[target] = Normal(0.0, float(np.sqrt(values.var() + errors.mean() + _LEAST_SPREAD**2)) if own else 1.0)
+    return Priors(**spreads)
 
 
 def _worst(verdicts: Mapping[Run, RunVerdict], known: Mapping[Run, RunVerdict]) -> dict[Run, RunVerdict]:

@@ -186,9 +186,7 @@ def _add_protein(
         ]
     )
 
-    typical_rate = fit.effects_of("typical", "log_k")
-    assert typical_rate is not None
-    rates = fit.effects[typical_rate]
+    rates = fit.predictors({"typical", "mean rate"})["log_k"]
     weight = (points.side == SEEN) * (unit / sd) ** 2
     means = [
         totals(points.run, weight * one / unit) / (totals(points.run, weight) + 1e-300)

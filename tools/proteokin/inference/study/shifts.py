@@ -32,7 +32,7 @@ def group_shifts(fits: Sequence[Fit]) -> dict[tuple[str, str], Shift]:
         groups, laplace = fit.model.points.groups, Laplace(fit)
         if pairs := list(permutations(range(len(groups)), 2)):
             contrasts = np.array([np.eye(len(groups))[one] - np.eye(len(groups))[other] for one, other in pairs]).T
-            differences = laplace.averages("log_k", {"typical"}, fit.model.points.group).mixed(contrasts)
+            differences = laplace.averages("log_k", {"typical", "mean rate"}, fit.model.points.group).mixed(contrasts)
             uncertainty = laplace.uncertainty([differences])
             for (one, other), value, sd, shared in zip(
                 pairs, differences.value, uncertainty.sd[:, 0], uncertainty.from_study[:, 0], strict=True

@@ -219,6 +219,11 @@ class Fit:
             for term, index in zip(model.terms, model.layout.index, strict=True):
                 if (earlier := start.effects_of(term.name, term.target)) is not None:
                     self.effects[index] = start.effects[earlier]
+            # The typical values make up for what the study's effects have moved by since.
+            for target in model.targets:
+                moved = totals(points.group, start._offsets[target] - self._offsets[target]) / np.bincount(points.group)
+                if model.options.subjects == "random":
+                    self.effects[self.effects_of("typical", target)] += moved[points.group]
             found = dict(zip(start.components, start.variances, strict=False))
             self.variances = np.array([found.get(*pair) for pair in zip(self.components, self.variances, strict=False)])
             return
@@ -226,7 +231,7 @@ class Fit:
             if name in ("subject rate", "subject plateau"):
                 self.variances[number] = max(self.variances[number], _FIRST_SUBJECT_SD**2)
         unit = points.course if model.options.subjects == "own" else points.group
-        at, scale = model.at, np.exp(self._offsets["log_lambda"])
+        at, scale = model.at, np.exp(self._offsets["log_lambda"] * (not model.fits_plateau))
         sites = np.maximum(model.unknown_sites, at.sites)
         # Peptides with more sites have other amplitudes, and guide only a unit that has no others.
         weight = model.seen * np.where(sites == sites.min(), 1.0, 1e-6) * points.published_weight
@@ -244,7 +249,8 @@ class Fit:
         )
         values = {"log_k": fits.log_k, "log_lambda": np.log(np.maximum(fits.amplitude, 1e-4)), "delay_h": fits.delay_h}
         for target in model.targets:
-            self.effects[self.effects_of("typical", target)] = values[target][unit]
+            given = totals(unit, self._offsets[target]) / np.bincount(unit)
+            self.effects[self.effects_of("typical", target)] = (values[target] - given)[unit]
         for name in ("protein shift", "observation shift"):
             if (index := self.effects_of(name)) is not None:
                 self.effects[index] = np.average(fits.shift[unit], weights=weight)

@@ -74,6 +74,9 @@ SHARED_TERMS: dict[str, tuple[Target, Callable[[str, Run], Effect]]] = {
     "plateau": ("log_lambda", lambda term, _: Effect(term)),
     "precursor rate": ("log_precursor", lambda term, _: Effect(term)),
     "background": ("shift", lambda term, _: Effect(term)),
+    # These two are the means of all proteins, and serve only while the study is learned.
+    "mean rate": ("log_k", lambda term, run: Effect(term, group=run.course.group)),
+    "mean plateau": ("log_lambda", lambda term, run: Effect(term, group=run.course.group)),
     "enrichment": ("log_lambda", lambda term, run: Effect(term, run.course.subject, run.course.group)),
     "precursor": ("log_precursor", lambda term, run: Effect(term, run.course.subject, run.course.group)),
     "rate": ("log_k", lambda term, run: Effect(term, run.course.subject, run.course.group)),
