@@ -27,7 +27,7 @@ def analysed(export, folder):
         command = ["run", "turnover", DATA / export, "--samples", DATA / "a2780_samples.tsv", "--design", "silac"]
         options = ["--no-population", "--quiet", "--out", folder]
         subprocess.run([sys.executable, "-m", "proteokin", *command, *options], check=True)
-    fits = read_tsv(folder / "fit-individual/individual.tsv").query("status != 'failed'")
+    fits = read_tsv(folder / "fit-individual/individual.tsv").query("method == 'bayes' and status != 'failed'")
     precursors = read_tsv(folder / "ingest/ria.tsv").dropna(subset="ria").drop_duplicates(["peptide", "charge"])
     rates = np.log(fits["k_c_per_h"]).groupby(fits["protein"]).mean()
     return pd.DataFrame({"rate": rates, "precursors": precursors["protein"].value_counts()})
