@@ -60,7 +60,7 @@ def _describe(
     tables: Tables, name: Mapping[str, str], problem: Problem, posterior: Posterior, best: Array, warnings: list[str]
 ) -> dict[str, Any]:
     """Add the model's parameters, curves and points to the tables, and return its row of multifluid.tsv."""
-    uninformed = _add_parameters(tables, name, problem, posterior, best)
+    _add_parameters(tables, name, problem, posterior, best)
     _add_curves(tables, name, problem, posterior)
     row: dict[str, Any] = {}
     warnings = [*posterior.chains.warnings, *warnings]
@@ -77,10 +77,8 @@ def _describe(
             warnings.append(f"the model misses the {label} points (by {misfit:.2g} times their noise)")
         ria, weight = fluid.ria + np.median(posterior.shifts[:, index]), fluid.weight / fluid.weight.mean()
         add_rows(tables, "points", **name, compartment=label, time_h=fluid.time_h, ria=ria.round(8), weight=weight)
-    if name["model"] == "full" and (redundant := [rate for rate in _REDUNDANT if rate in uninformed]):
-        warnings.append(
-            f"the full model's rates are redundant, and some only repeat their priors ({', '.join(redundant)})"
-        )
+    if name["model"] == "full":
+        warnings.append(f"the full model's rates are redundant, so some rest on the priors ({', '.join(_REDUNDANT)})")
     if problem.model.has_cns:
         row |= with_interval("cns_share", summary(_cns_share(problem, posterior.parameters)))
     best_squares = [
@@ -93,8 +91,7 @@ def _describe(
 
 def _add_parameters(
     tables: Tables, name: Mapping[str, str], problem: Problem, posterior: Posterior, best: Array
-) -> list[str]:
-    """Return the parameters that the data did not inform."""
+) -> None:
     names, prior_sd = problem.model.parameters, problem.settings.shift_prior_sd
     logs = posterior.chains.pooled[: len(names)]
     limits = np.hstack([np.exp(summary(logs)), summary(posterior.shifts.T), summary(posterior.sigmas.T)])
@@ -105,6 +102,8 @@ def _add_parameters(
         np.average(curve - fluid.by_time[2], weights=fluid.by_time[1])
         for curve, fluid in zip(problem.curves(best), problem.fluids, strict=True)
     ]
+    # A redundant rate narrows because the priors hold the rates that could stand in for it, not because of the data.
+    is_redundant = [name["model"] == "full" and parameter in _REDUNDANT for parameter in names] + [False] * 4
     add_rows(
         tables,
         "parameters",
@@ -114,11 +113,10 @@ def _add_parameters(
         unit=[{"k": "1/h", "t": "h"}.get(parameter[0], "") for parameter in names] + [""] * 4,
         relative_width=(limits[2] - limits[1]) / np.abs(limits[0]),
         sd_over_prior_sd=narrowing,
-        informed=~(narrowing > _UNINFORMED),
+        informed=~((narrowing > _UNINFORMED) | is_redundant),
         prior_median=[*np.exp(problem.prior[0]), 0, 0, np.nan, np.nan],
         least_squares=[*np.exp(best), *best_shifts, *np.sqrt(problem.variances(best))],
     )
-    return [parameter for parameter, ratio in zip(names, narrowing, strict=False) if ratio > _UNINFORMED]
 
 
 def _add_curves(tables: Tables, name: Mapping[str, str], problem: Problem, posterior: Posterior) -> None:
