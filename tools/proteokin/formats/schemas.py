@@ -17,7 +17,7 @@ SYNONYMS = {
     "group": ("group", "condition", "sample group", "disease"),
     "fraction": ("fraction", "fraction identifier"),
     "concentration": ("concentration", "analyte concentration", "known concentration"),
-    "block": ("block", "batch"),
+    "block": ("block", "batch", "batch name"),
 }  # fmt: skip
 
 

@@ -1,10 +1,12 @@
 """transitions.tsv: one peak area a row."""
 
 import re
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
+from proteokin.formats.assays import dilution_factors, sample_types
 from proteokin.formats.categoricals import any_in_group, as_categorical, for_each, row_groups
 from proteokin.formats.columns import Columns, categorical
 from proteokin.formats.samples import SAMPLE_COLUMNS, annotations
@@ -15,6 +17,13 @@ LIGHT, HEAVY = "light", "heavy"
 RATIO = "heavy/light"  # the label of a row whose `area` is this ratio, from an export that has no areas
 PRECURSOR = ["protein", "peptide", "charge"]
 TRANSITION_COLUMNS = ["run", *PRECURSOR, "fragment", "label", "area", *SAMPLE_COLUMNS, "truncated", "shared"]
+TRACER_CHANNELS = "tracer_channels"  # in a tracer study, the two labels that add up to the protein: 'light,heavy'
+# The last two of log2 are MSstats' and summarize-srm's own.
+LOGGED_HEADERS = {
+    "log2": ("log2 area", "log2 intensity", "log2 quantity", "log intensities", "log2 abundance"),
+    "log10": ("log10 area", "log10 intensity", "log10 quantity", "log10 abundance"),
+    "ln": ("ln area", "ln intensity", "ln quantity", "ln abundance"),
+}
 
 _LABELS = {"": LIGHT, "l": LIGHT, LIGHT: LIGHT, "h": HEAVY, HEAVY: HEAVY}
 
@@ -37,12 +46,21 @@ def quantitative(transitions: pd.DataFrame) -> pd.Series:
     return usable & ~(is_ms1 & any_in_group(row_groups(transitions, PRECURSOR)[0], usable & ~is_ms1))
 
 
-def parse_transitions(table: pd.DataFrame) -> pd.DataFrame:
-    """Return every column of transitions.tsv and `sample`, typed, in order. Names are categorical."""
-    columns = Columns(table, "the table of transitions")
-    area = columns.find("area", "intensity")
-    if area is None:
+def quantity_header(columns: Columns) -> str:
+    logged = [name for names in LOGGED_HEADERS.values() for name in names]
+    header = columns.find("area", "intensity", *logged, "abundance", "quantity")
+    if header is None:
         raise columns.lacks("a column 'area'", "If it is a Skyline report, give it to 'proteokin ingest' first.")
+    return header
+
+
+def parse_transitions(table: pd.DataFrame, further: Sequence[str] = ()) -> pd.DataFrame:
+    """Return every column of transitions.tsv, `sample`, `sample_type`, `dilution_factor` and the `further` ones.
+
+    Rows are in order, and names are categorical.
+    """
+    columns = Columns(table, "the table of transitions")
+    area = quantity_header(columns)
     names = {name: columns.names(columns.require(*SYNONYMS[name])) for name in ("run", "protein")}
     peptide = columns.find(*SYNONYMS["peptide"])
     is_of_proteins = (columns.categories(peptide) == "").all()
@@ -50,13 +68,14 @@ def parse_transitions(table: pd.DataFrame) -> pd.DataFrame:
     names["charge"] = columns.charges(columns.find(*SYNONYMS["charge"]))
     names["fragment"] = columns.text(columns.find("fragment", "fragment ion", "transition"))
     names["sample"] = columns.text(columns.find("sample"))
+    names |= {"sample_type": sample_types(columns), **{name: columns.text(name) for name in further}}
     label = columns.find("label", "isotope label type")
     names["label"] = columns.parsed(label, standard_label, "a label", object) if label else np.full(len(table), LIGHT)
     parsed = pd.DataFrame({name: categorical(values) for name, values in names.items()})
     described = annotations(columns)
     for name in SAMPLE_COLUMNS:
         parsed[name] = described.get(name, np.nan if name == "time_h" else categorical(columns.text(None)))
-    parsed["area"] = columns.numbers(area)
+    parsed["area"], parsed["dilution_factor"] = columns.numbers(area), dilution_factors(columns)
     columns.refuse(parsed["area"].to_numpy() < 0, area, "an area cannot be negative")
     parsed["truncated"] = columns.flags(columns.find("truncated"))
     parsed["shared"] = columns.flags(columns.find("shared")) | shared_between_proteins(

@@ -35,6 +35,8 @@ class Areas:
     label: Names = ""
     file: Names = ""  # a second name by which the sample sheet may know the run
     annotations: Mapping[str, Names | Numbers] = field(default_factory=dict)  # any of SAMPLE_COLUMNS
+    # Further columns that describe the run. They travel as those of a sample sheet do, which wins over them.
+    of_run: Mapping[str, pd.Categorical] = field(default_factory=dict)
     left_out: Mapping[str, Flags] = field(default_factory=dict)  # by reason, of which the first that applies counts
     truncated: Flags = False
     shared: Flags = False  # between proteins, where the program says so

@@ -38,6 +38,7 @@ class Source:
     unit: str  # what its positions count: lines or rows
     reader: Reader
     unused: list[str]
+    of_runs: pd.DataFrame  # `run`, and the distinct values of Areas.of_run
 
     def place(self, position: int) -> str:
         return f"{self.name}, {self.unit} {position}"
@@ -58,12 +59,15 @@ def long_table(reports: Sequence[Table], settings: IngestSettings, scratch: Path
     spool, sources = Spool(scratch), []
     left_out = Counter[tuple[str, bool]]()
     for number, report in enumerate(reports):
+        of_runs = [pd.DataFrame({"run": []}, dtype=str)]
         for columns, reader in _batches(report, number):
             reasons = _Reasons(len(columns.frame))
             for pieces in _gathered(reader.read(columns, settings)):
                 spool.add(_rows(pieces, columns, reasons).assign(source=number))
+                stated = (pd.DataFrame({"run": piece.run, **piece.of_run}) for piece in pieces if piece.of_run)
+                of_runs += [distinct_rows(rows, list(rows)).astype(str) for rows in stated]
             left_out += reasons.counts()
-        sources.append(Source(report, columns.source, columns.unit, reader, columns.unused()))
+        sources.append(Source(report, columns.source, columns.unit, reader, columns.unused(), pd.concat(of_runs)))
         if unused := sources[-1].unused:
             say(f"{columns.source}: these columns were not used: {listing(unused, _MOST_COLUMNS_NAMED)}.")
     if spool.rows == 0:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from proteokin.formats.assays import ASSAY_SYNONYMS
 from proteokin.formats.categoricals import RowLookup, row_groups
 from proteokin.formats.columns import simplified
 from proteokin.formats.ria import is_free_header
@@ -25,10 +26,24 @@ def described_runs(
     runs = _with_distinct_runs(written, areas)
     for name in ("group", "fluid"):  # a slip may stand in another batch or file than the right spelling
         runs[name] = one_spelling(runs[name], name, source).astype(str)
-    covariates = RowLookup(runs[["run"]].drop_duplicates(), pd.DataFrame())
+    further = pd.DataFrame(index=runs["run"].unique())
     if samples is not None:
-        runs, covariates = with_sheet(runs, samples, source)
+        runs, further = with_sheet(runs, samples, source)
+    further = _with_own_columns(further, runs, sources)
+    covariates = RowLookup(pd.DataFrame({"run": further.index}), further.reset_index(drop=True))
     return RowLookup(written, runs.drop(columns=["file", "replicate"])), covariates
+
+
+def _with_own_columns(further: pd.DataFrame, runs: pd.DataFrame, sources: Sequence[Source]) -> pd.DataFrame:
+    """Add what the exports say of their runs, such as a dilution factor, unless the sheet has that column."""
+    stated = pd.concat(source.of_runs for source in sources).fillna("").groupby("run").max()
+    replicates = runs.groupby("run")["replicate"].first().reindex(further.index)
+    for name in stated:
+        if {*map(simplified, further.columns)} & {*map(simplified, ASSAY_SYNONYMS[name])}:
+            say(f"The export and the sample sheet both give the {name}, and the sheet was followed.")
+        else:
+            further[name] = stated[name].reindex(replicates, fill_value="").to_numpy()
+    return further
 
 
 def _with_distinct_runs(runs: pd.DataFrame, areas: Spool) -> pd.DataFrame:
@@ -46,8 +61,8 @@ def _with_distinct_runs(runs: pd.DataFrame, areas: Spool) -> pd.DataFrame:
     return runs.assign(run=runs["run"].mask(runs["run"].isin(repeated) & (runs["file"] != ""), runs["file"]))
 
 
-def with_sheet(runs: pd.DataFrame, samples: pd.DataFrame, source: str) -> tuple[pd.DataFrame, RowLookup]:
-    """Lay the sheet over the export's own columns. Also return its further columns, to be looked up by run."""
+def with_sheet(runs: pd.DataFrame, samples: pd.DataFrame, source: str) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Lay the sheet over the export's own columns. Also return its further columns, indexed by run."""
     # Skyline leaves the file name out where a peak is missing, so the last in order stands for the run.
     names = runs[["run", "replicate", "file"]].drop_duplicates().sort_values("file").drop_duplicates("run", keep="last")
     names = names[names["run"] != ""].sort_values("run")
@@ -56,7 +71,7 @@ def with_sheet(runs: pd.DataFrame, samples: pd.DataFrame, source: str) -> tuple[
     further = [name for name in described if name not in SAMPLE_COLUMNS]
     if taken := [name for name in further if simplified(name) in TRANSITION_COLUMNS or not is_free_header(name)]:
         say(f"The sample sheet's {listing(taken)} was not used, as the tables have a column of that meaning.")
-    covariates = RowLookup(names[["run"]], described[further].drop(columns=taken).astype(str))
+    covariates = described[further].drop(columns=taken).astype(str).set_axis(names["run"].to_numpy())
     described = described.iloc[pd.Index(names["run"]).get_indexer(runs["run"])].set_axis(runs.index)
     given = {
         name: own.fillna(runs[name]) if name == "time_h" else own.astype(str).mask(own == "", runs[name])

@@ -14,7 +14,7 @@ from proteokin.formats.reading import Table, head_of, whole
 from proteokin.formats.ria import PRECURSOR_RATE, RiaStudy, holds_rias
 from proteokin.formats.samples import with_sample_sheet
 from proteokin.formats.spool import Spool
-from proteokin.formats.transitions import HEAVY, LIGHT, TRANSITION_COLUMNS
+from proteokin.formats.transitions import HEAVY, LIGHT, TRACER_CHANNELS, TRANSITION_COLUMNS
 from proteokin.inference.abundance import check_tracer, label_sites
 from proteokin.ingest.abundances import Abundances, tell_censored
 from proteokin.ingest.detection import SAMPLE, Detection
@@ -69,6 +69,8 @@ def ingested(
     """Yield the results in batches of whole proteins. The rows wait in `scratch` meanwhile, or else in memory."""
     are_rias = settings.heavy == "tracer" and all(map(is_ria_input, map(head_of, reports)))
     for name, rows in (_from_rias if are_rias else _from_areas)(reports, samples, settings, scratch):
+        if name == "transitions" and settings.heavy == "tracer":
+            rows = rows.assign(**{TRACER_CHANNELS: constant(",".join(settings.labels), len(rows))})
         is_marked = settings.design and name != "peptides"
         yield name, rows.assign(**{DESIGN: constant(str(settings.design), len(rows))}) if is_marked else rows
 

@@ -14,6 +14,7 @@ from proteokin.formats.escaping import unguard
 from proteokin.formats.reading import read_table
 from proteokin.formats.writing import write_table
 from proteokin.inference.comparison import q_values
+from proteokin.inference.fold_changes import ORDINARY, moderated_tests
 from proteokin.pipeline.interleaving import interleave
 from proteokin.quantify_lcms.calibration import PROTEIN_COLUMNS, calibrate, without_calibration
 from proteokin.runtime.errors import InputError, listing
@@ -132,8 +133,16 @@ def _adjust_anew(path: Path) -> None:
     table = _cells(path)
     if table["reference"].nunique() > 1:
         raise InputError("The shards chose different reference groups. Run them with --reference-group.")
-    adjusted = q_values(np.array([float(cell or "nan") for cell in table["p_value"]]))
-    _write_cells(table.assign(q_value=["" if np.isnan(q) else f"{q:.8g}" for q in adjusted]), path)
+    if ORDINARY[0] in table:
+        tests = moderated_tests(table.assign(**{name: _numbers(table[name]) for name in ["log2_fold_change", *ORDINARY]}))
+    else:
+        tests = pd.DataFrame({"q_value": q_values(_numbers(table["p_value"]))})
+    cells = {name: ["" if np.isnan(value) else f"{value:.8g}" for value in tests[name]] for name in tests}
+    _write_cells(table.assign(**cells), path)
+
+
+def _numbers(cells: pd.Series) -> np.ndarray:
+    return np.array([float(cell or "nan") for cell in cells])
 
 
 def _cells(path: Path, **part: Any) -> pd.DataFrame:

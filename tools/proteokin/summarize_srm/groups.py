@@ -1,91 +1,124 @@
 """Fold changes between groups, with the subject as the unit, and the CVs of technical replicates."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from proteokin.formats.assays import UNKNOWN
+from proteokin.formats.columns import Columns
 from proteokin.formats.schemas import with_intervals
 from proteokin.formats.tables import Name, table_of
-from proteokin.inference.comparison import q_values, reference_group
+from proteokin.inference.comparison import reference_group
+from proteokin.inference.fold_changes import ORDINARY, moderated_tests
+from proteokin.inference.mixed.covariates import covariate_columns, covariate_values
+from proteokin.models.arrays import Array
+from proteokin.runtime.errors import listing
 from proteokin.runtime.progress import say
 from proteokin.runtime.status import failure, verdict
+from proteokin.summarize_srm.contrast import contrast
 from proteokin.summarize_srm.peaks import SAMPLE
 
 _KEYS = ["protein", "fluid", "group", "reference"]
 _COLUMNS = [*with_intervals("log2_fold_change"), "se", "degrees_of_freedom", "p_value", "q_value", "test", "subjects",
-            "reference_subjects", "status", "reason"]  # fmt: skip
+            "reference_subjects", "status", "reason", "ordinary_p_value", *ORDINARY]  # fmt: skip
 
 
-def compare_groups(abundance: pd.DataFrame, given_reference: str | None, is_shard: bool) -> pd.DataFrame:
+def compare_groups(
+    abundance: pd.DataFrame,
+    covariates: pd.DataFrame,
+    given_reference: str | None,
+    is_shard: bool,
+    warnings: Sequence[str] = (),
+) -> pd.DataFrame:
+    """`covariates` is indexed by run. The `warnings` hold for every comparison."""
     reference = reference_group(abundance["group"].unique(), given_reference, is_shard)
-    grouped = abundance[abundance["group"] != ""]
+    grouped = _study_samples(abundance[abundance["group"] != ""])
     rows: dict[Name, dict[str, Any]] = {}
     if grouped["group"].nunique() > 1:
         if (grouped["subject"] == "").any():
             say("Runs without a subject count as one subject each. Name the subjects if any are technical replicates.")
-        subjects = _subject_means(grouped)
-        measured = dict(iter(subjects.groupby(["protein", "fluid"])))
+        subjects = _subject_means(grouped, _nuisance(grouped.drop_duplicates("run"), covariates))
+        means, names = subjects.to_numpy(), subjects.index.to_frame(index=False)
+        rows_of, subject = names.groupby(["protein", "fluid", "group"]).indices, names["subject"].to_numpy()
         for (protein, fluid), groups in grouped.groupby(["protein", "fluid"])["group"].unique().items():
             for group in set(groups) - {reference}:
-                own = measured.get((protein, fluid), subjects.iloc[:0])
-                rows[protein, fluid, group, reference] = _test(
-                    own[own["group"] == group], own[own["group"] == reference]
-                )
+                own, other = (rows_of.get((protein, fluid, name), np.zeros(0, int)) for name in (group, reference))
+                both = np.append(own, other)
+                rows[protein, fluid, group, reference] = _test(means[both], subject[both], len(own), warnings)
     comparison = table_of(rows, _KEYS, _COLUMNS)
-    if (comparison["test"] == "paired").any():
+    if comparison["test"].isin(["paired", "partly paired"]).any():
         say("Subjects with the same name in two groups were compared as pairs.")
-    return comparison.assign(q_value=q_values(comparison["p_value"].to_numpy(dtype=float)))
+    return comparison.assign(**moderated_tests(comparison))
 
 
-def _subject_means(abundance: pd.DataFrame) -> pd.DataFrame:
-    """Average technical replicates, then times, so that a subject counts once in each group."""
+def _study_samples(abundance: pd.DataFrame) -> pd.DataFrame:
+    """Blanks, calibrators and quality controls are not subjects, unless they are a group of their own."""
+    is_sample = abundance["sample_type"].isin(["", UNKNOWN])
+    is_stray = ~is_sample & is_sample.groupby(abundance["group"]).transform("any")
+    if is_stray.any():
+        say(f"Not compared, because of their sample type: {listing(abundance.loc[is_stray, 'run'].unique())}.")
+    return abundance[~is_stray]
+
+
+def _nuisance(runs: pd.DataFrame, covariates: pd.DataFrame) -> pd.DataFrame:
+    """Return the design matrix of the blocks and covariates, with a row for each run."""
+    cells = covariates.loc[runs["run"]].reset_index(drop=True)
+    cells = cells.assign(run=runs["run"].to_numpy(), group=runs["group"].to_numpy())
+    meanings, columns_of = covariate_values(cells, list(covariates)), Columns(cells)
+    values = {name: np.array([meaning[cell] for cell in columns_of.text(name)]) for name, meaning in meanings.items()}
+    values.setdefault("block", runs["block"].to_numpy(dtype=str))
+    columns = [column for _, column in covariate_columns(values, np.arange(len(runs)))]
+    return pd.DataFrame(dict(enumerate(columns)), index=runs["run"].to_numpy())
+
+
+def _subject_means(abundance: pd.DataFrame, nuisance: pd.DataFrame) -> pd.DataFrame:
+    """Average technical replicates, then times, so that a subject counts once in each group.
+
+    The first column is the abundance, and the others are the `nuisance`, averaged in the same way.
+    """
     seen = abundance.dropna(subset="log2_abundance")
     seen = seen.assign(subject=seen["subject"].mask(seen["subject"] == "", "run " + seen["run"]))
+    values = pd.concat([seen["log2_abundance"], nuisance.loc[seen["run"]].set_axis(seen.index)], axis=1)
     cohort = ["protein", "fluid", "group"]
-    by_time = seen.groupby([*cohort, "subject", "time_h"], dropna=False)["log2_abundance"].mean()
+    sample, weight = [seen[name] for name in [*cohort, "subject", "time_h"]], _replicate_weights(seen)
+    by_time = values.mul(weight, axis=0).groupby(sample, dropna=False).sum()
+    by_time = by_time.div(weight.groupby(sample, dropna=False).sum().to_numpy(), axis=0)
     # A subject who lacks a time must not seem to differ by that time's effect.
     own = by_time.groupby([*cohort, "subject"]).transform("mean")
     time_effect = (by_time - own).groupby([*cohort, "time_h"], dropna=False).transform("mean")
-    means = (by_time - time_effect).groupby([*cohort, "subject"]).mean().to_frame()
-    blocks = seen.groupby([*cohort, "subject"])["block"].agg(["first", "nunique"])
-    return means.assign(block=blocks["first"].where(blocks["nunique"] == 1, "")).reset_index()
+    return (by_time - time_effect).groupby([*cohort, "subject"]).mean()
 
 
-def _test(group: pd.DataFrame, reference: pd.DataFrame) -> dict[str, Any]:
-    from statsmodels.regression.linear_model import OLS
+def _replicate_weights(seen: pd.DataFrame) -> pd.Series:
+    """Repeated injections count alike, but a failed one gives way to a sound one."""
+    sample = [seen[name] for name in ["protein", "fluid", "group", "subject", "time_h"]]
+    has_sound = (~seen["has_weak_standard"]).groupby(sample, dropna=False).transform("any")
+    return 1.0 - (seen["has_weak_standard"] & has_sound)
 
-    row: dict[str, Any] = {"subjects": len(group), "reference_subjects": len(reference)}
-    if group.empty or reference.empty:
-        return row | failure(f"not seen in the {'group' if group.empty else 'reference group'}")
-    both, warnings = np.intersect1d(group["subject"], reference["subject"]), []
-    if 2 * len(both) >= len(group) + len(reference) - len(both):
-        first, second = (
-            side.set_index("subject").loc[both, "log2_abundance"].to_numpy() for side in (group, reference)
-        )
-        values, design = first - second, np.ones((len(both), 1))
-        row = {"subjects": len(both), "reference_subjects": len(both), "test": "paired"}
-    else:
-        if len(both):  # the few who are in both groups count in the smaller only
-            if len(group) > len(reference):
-                group = group[~group["subject"].isin(both)]
-            else:
-                reference = reference[~reference["subject"].isin(both)]
-        values = np.concatenate([group["log2_abundance"], reference["log2_abundance"]])
-        block = np.unique(np.concatenate([group["block"], reference["block"]]), return_inverse=True)[1]
-        design = np.column_stack([np.arange(len(values)) < len(group), np.eye(block.max() + 1)[block]])
-        if np.linalg.matrix_rank(design) < design.shape[1]:
-            design = np.column_stack([design[:, 0], np.ones(len(values))])
-            warnings.append("the groups were run in different blocks, so this may be a difference between blocks")
-        row = {"subjects": len(group), "reference_subjects": len(reference), "test": "unpaired"}
-    fit = OLS(values, design).fit()
-    row["log2_fold_change"] = fit.params[0]
-    if fit.df_resid < 1:
+
+def _test(means: Array, subjects: np.ndarray, size: int, warnings: Sequence[str]) -> dict[str, Any]:
+    """The first `size` rows are the group's, and the others the reference group's."""
+    if size in (0, len(means)):
+        reason = f"not seen in the {'reference group' if size else 'group'}"
+        return {"subjects": size, "reference_subjects": len(means) - size} | failure(reason)
+    subject = np.unique(subjects, return_inverse=True)[1]
+    order = np.argsort(subject, kind="stable")
+    fit = contrast(means[order, 0], order < size, subject[order], means[order, 1:])
+    row = {
+        "log2_fold_change": fit.difference,
+        "test": fit.test,
+        "subjects": fit.subjects,
+        "reference_subjects": fit.reference_subjects,
+    }
+    if fit.is_confounded:
+        warnings = [*warnings, "the groups are in different blocks or covariate classes, which may be what differs"]
+    if fit.degrees < 1:
         return row | verdict([*warnings, "too few subjects for a test: technical replicates do not count"])
-    if fit.ssr < 1e-20:
+    if fit.residual_sd < 1e-10:
         return row | verdict([*warnings, "no test, as the subjects do not vary"])
-    row["log2_fold_change_lower"], row["log2_fold_change_upper"] = fit.conf_int()[0]
-    return row | {"se": fit.bse[0], "degrees_of_freedom": fit.df_resid, "p_value": fit.pvalues[0]} | verdict(warnings)
+    return row | dict(zip(ORDINARY, (fit.se, fit.degrees, fit.residual_sd), strict=True)) | verdict(warnings)
 
 
 def replicate_cvs(abundance: pd.DataFrame) -> pd.DataFrame:

@@ -25,7 +25,7 @@ def paired_peaks(transitions: pd.DataFrame, settings: SrmSettings, is_shard: boo
     # A missing area keeps its row if the transition counts elsewhere: it may be below the limit.
     counted = quantitative(transitions).groupby([transitions[name] for name in TRANSITION]).transform("any")
     usable = transitions[counted & ~transitions["truncated"] & ~transitions["shared"]]
-    keys = [*TRANSITION, "run", "block"]
+    keys = [*TRANSITION, "run", "block", "dilution_factor"]
     light, heavy = (
         usable.loc[usable["label"] == name, [*keys, "area"]].rename(columns={"area": name}) for name in (LIGHT, HEAVY)
     )
@@ -39,7 +39,11 @@ def paired_peaks(transitions: pd.DataFrame, settings: SrmSettings, is_shard: boo
     if peaks["has_standard"].nunique() > 1:
         lacking = peaks.loc[~with_standard, "protein"].unique()
         say(f"Without a heavy standard, and so not on the scale of the others: {listing(lacking)}.")
-    peaks["offset"] = 0.0 if settings.normalize == "none" else _offsets(peaks, settings, is_shard)
+    peaks["offset"] = -np.log2(peaks["dilution_factor"])
+    if peaks["offset"].any():
+        say("Abundances were multiplied by their runs' dilution factors.")
+    if settings.normalize != "none":
+        peaks["offset"] += _offsets(peaks, settings, is_shard)
     return peaks
 
 
@@ -51,7 +55,7 @@ def _offsets(peaks: pd.DataFrame, settings: SrmSettings, is_shard: bool) -> pd.S
     relative = peaks["has_standard"]
     if settings.normalize == "standards" and relative.all():
         say("--normalize standards changes nothing in ratios to those standards.")
-    values = heavy if settings.normalize == "standards" else light - heavy.where(relative, 0.0)
+    values = heavy if settings.normalize == "standards" else light - heavy.where(relative, 0.0) - peaks["offset"]
     values = values - values.groupby([peaks[name] for name in TRANSITION]).transform("median")
     kinds = [] if settings.normalize == "standards" else [relative]
     offsets = values.groupby([peaks["run"], peaks["block"], *kinds]).transform("median")
@@ -62,7 +66,7 @@ def _offsets(peaks: pd.DataFrame, settings: SrmSettings, is_shard: bool) -> pd.S
 
 def runs_of(transitions: pd.DataFrame) -> pd.DataFrame:
     """Return each run's annotations, and the `sample` whose fixed effect it takes."""
-    described = transitions[["run", *SAMPLE_COLUMNS, "sample"]].drop_duplicates()
+    described = transitions[["run", *SAMPLE_COLUMNS, "sample", "sample_type"]].drop_duplicates()
     runs = described.drop(columns="block").drop_duplicates()
     if (twice := runs.loc[runs["run"].duplicated(), "run"]).size:
         raise InputError(f"The run {twice.iloc[0]!r} stands for several samples. Give each its own run name.")

@@ -60,11 +60,12 @@ def summarise_protein(item: tuple[Peaks, Indices], sample_of_run: Indices, setti
     shares_sample = np.bincount(sample_of_run)[sample_of_run] > 1
     own_level = np.bincount(run[rows], np.nan_to_num(residual[rows]), count) / np.maximum(runs["transitions"], 1)
     runs["own_log2"] = runs["log2_abundance"] + own_level * shares_sample
+    runs["has_weak_standard"] = _weak_standard(peaks, run, count)
 
     warnings = {
         "too few transitions for a standard error": np.isnan(runs["se"]) & is_mixed,
         "a transition looks interfered: see residuals.tsv": runs["interfered"] > 0,
-        "the standard is far weaker than in the other runs": _weak_standard(peaks, run, count),
+        "the standard is far weaker than in the other runs": runs["has_weak_standard"],
     }
     failures = {
         "no heavy standard was measured with the light peaks": counted(peaks.light >= peaks.limit) > 0,

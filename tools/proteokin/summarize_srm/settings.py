@@ -3,20 +3,25 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from proteokin.inference.settings import ComparisonSettings
+from proteokin.inference.settings import ComparisonSettings, CovariateSettings
 from proteokin.runtime.settings import setting
 
 
 @dataclass(frozen=True, kw_only=True)
-class SrmSettings(ComparisonSettings):
+class SrmSettings(ComparisonSettings, CovariateSettings):
     method: Literal["lme", "lme-censored", "sum", "mean", "median", "median-polish"] = setting(
         "lme", "lme: the mixed model. lme-censored also uses what is below the limit. The others are to compare with."
     )
     reference: Literal["auto", "heavy", "none"] = setting(
-        "auto", "heavy: light relative to heavy standards. none: light alone. auto: heavy for proteins that have any."
+        "auto",
+        "heavy: light relative to heavy standards. none: light alone. auto: heavy for proteins that have any. "
+        "With a tracer, light + heavy is used.",
     )
     normalize: Literal["none", "median", "standards"] = setting(
         "none", "Even out the runs by their typical transition, or by their typical heavy standard."
+    )
+    scale: Literal["auto", "linear", "log2", "log10", "ln"] = setting(
+        "auto", "Whether the table's quantities are logarithms. auto goes by their header, and then by their size."
     )
     loq: float | None = setting(
         None, "Areas below this limit of quantitation are no measurements. [default: a protein's least area]", above=0

@@ -10,8 +10,12 @@ import pandas as pd
 from proteokin.formats.samples import SAMPLE_COLUMNS
 from proteokin.formats.shards import shard_of
 from proteokin.formats.transitions import HEAVY, LIGHT, parse_transitions
+from proteokin.inference.mixed.covariates import covariate_names
 from proteokin.models.arrays import Indices
-from proteokin.runtime.status import summarise
+from proteokin.runtime.status import FAILED, OK, WARNING, summarise
+from proteokin.summarize_srm.fractions import summed_fractions
+from proteokin.summarize_srm.scale import linear_areas
+from proteokin.summarize_srm.tracer import summed_channels, tracer_channels
 from proteokin.runtime.workers import map_items
 from proteokin.summarize_srm.groups import compare_groups, replicate_cvs
 from proteokin.summarize_srm.methods import Peaks
@@ -34,7 +38,14 @@ class SrmResult:
 def summarize_transitions(transitions: pd.DataFrame, settings: SrmSettings | None = None) -> SrmResult:
     """Estimate each protein's abundance in each run, and compare the groups."""
     settings = settings or SrmSettings()
-    is_shard, transitions = shard_of(transitions) is not None, parse_transitions(transitions)
+    is_shard, headers = shard_of(transitions) is not None, list(map(str, transitions.columns))
+    covariates = covariate_names(settings.covariates, headers, transitions.attrs.get("source", "The table"))
+    further = [name for name in covariates if name not in SAMPLE_COLUMNS]
+    table, doubts = linear_areas(transitions, settings.scale)
+    transitions = parse_transitions(table, further)
+    if channels := tracer_channels(table, transitions, settings):
+        transitions = summed_channels(transitions, channels)
+    transitions, incomplete = summed_fractions(transitions, further)
     runs, peaks = runs_of(transitions), paired_peaks(transitions, settings, is_shard)
     proteins = sorted(transitions["protein"].unique())
     items = _items(peaks, runs, proteins, settings)
@@ -43,9 +54,17 @@ def summarize_transitions(transitions: pd.DataFrame, settings: SrmSettings | Non
 
     references = ["heavy" if protein.has_standard else "none" for protein, _ in items]
     abundance = pd.DataFrame({"protein": proteins, "reference": references}).merge(runs.reset_index(), how="cross")
-    abundance = abundance.assign(**_joined([summary.runs for summary in summaries]))
+    abundance = abundance.assign(**_joined([summary.runs for summary in summaries]), label=" + ".join(channels or [LIGHT]))
     only_shared = transitions["shared"].groupby(transitions["protein"].astype(str)).all()
     abundance.loc[abundance["protein"].map(only_shared), "reason"] = "all its peptides are shared with other proteins"
+    is_incomplete = abundance["run"].isin(incomplete)
+    _warn(abundance, "its sample lacks a fraction that others have", is_incomplete)
+    for doubt in doubts:
+        _warn(abundance, doubt, True)
+    # Where every sample is one fraction, leaving them out would leave nothing.
+    doubts = doubts + ["the samples are of different fractions"] * bool(is_incomplete.all())
+    described = transitions.drop_duplicates("run").astype({"run": str}).set_index("run", drop=False)
+    compared = abundance.assign(log2_abundance=abundance["log2_abundance"].mask(is_incomplete & ~is_incomplete.all()))
     summarise(
         abundance["status"], abundance["reason"], "abundance", "Check the areas, --loq and --reference.", is_shard
     )
@@ -55,12 +74,18 @@ def summarize_transitions(transitions: pd.DataFrame, settings: SrmSettings | Non
     )
     residuals = peaks[[*TRANSITION, "run"]].assign(**_joined([summary.peaks for summary in summaries]))
     return SrmResult(
-        abundance=abundance[["protein", "run", *ESTIMATES, "reference", *COUNTS, *SAMPLE_COLUMNS, "status", "reason"]],
+        abundance=abundance[["protein", "run", *ESTIMATES, "reference", *COUNTS, *SAMPLE_COLUMNS, "status", "reason", "label"]],
         variance=pd.concat([pd.DataFrame({"protein": proteins}), variance], axis=1),
-        comparison=compare_groups(abundance, settings.reference_group, is_shard),
+        comparison=compare_groups(compared, described[covariates], settings.reference_group, is_shard, doubts),
         residuals=residuals.astype(dict.fromkeys([*TRANSITION, "run"], str)),
         replicates=replicate_cvs(abundance),
     )
+
+
+def _warn(abundance: pd.DataFrame, reason: str, rows: pd.Series | bool) -> None:
+    rows = (abundance["status"] != FAILED) & rows
+    abundance.loc[rows, "reason"] += np.where(abundance.loc[rows, "status"] == OK, reason, f"; {reason}")
+    abundance.loc[rows, "status"] = WARNING
 
 
 def _items(

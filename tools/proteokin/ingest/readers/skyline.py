@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from proteokin.formats.assays import ASSAY_SYNONYMS
 from proteokin.formats.categoricals import any_in_group, combined, constant, for_each, from_codes, renamed
 from proteokin.formats.columns import Columns
 from proteokin.formats.numbers import MISSING
@@ -76,6 +77,11 @@ class _Report:
             truncated=self._flags(find("truncated"))
             | (self._numbers(find("count truncated") if column.is_total else None) > 0),
             annotations=described,
+            of_run={
+                name: columns.categories(header, _unless_missing)
+                for name, synonyms in ASSAY_SYNONYMS.items()
+                if (header := find(*synonyms))
+            },
             file=self._files(find),
             run=runs,
             left_out=self._left_out(find, protein, column.is_total) | {"no run is named": runs == ""},
@@ -140,7 +146,9 @@ class _Report:
         columns, most = self.columns, self.settings.q_value
         decoy = self._flags(find("is decoy", "precursor is decoy", "transition is decoy", "decoy"))
         marked = None if is_total else find("transition result is quantitative", "quantitative")
+        step = self._numbers(find("opt step", "optimization step"))
         return {
+            "a step of an optimisation": np.abs(step) > 0,
             "decoy": decoy | self._once(self._decoy_proteins, protein),
             "retention-time standard (iRT)": columns.categories(find("standard type"), str.lower) == "irt",
             "marked as not quantitative": ~self._flags(marked) & (columns.categories(marked) != ""),
