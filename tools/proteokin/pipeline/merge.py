@@ -12,11 +12,11 @@ from proteokin.formats.columns import Columns
 from proteokin.formats.draws import DRAWS, merge_draws
 from proteokin.formats.escaping import unguard
 from proteokin.formats.reading import read_table
-from proteokin.formats.writing import write_table
+from proteokin.formats.writing import write_tables
 from proteokin.inference.comparison import q_values
 from proteokin.inference.fold_changes import ORDINARY, moderated_tests
 from proteokin.pipeline.interleaving import interleave
-from proteokin.quantify_lcms.calibration import PROTEIN_COLUMNS, calibrate, without_calibration
+from proteokin.quantify_lcms.calibration import PROTEIN_COLUMNS, PROTEIN_NAMES, calibrate
 from proteokin.runtime.errors import InputError, listing
 from proteokin.runtime.options import tool_options
 from proteokin.runtime.output import output_folder
@@ -59,7 +59,7 @@ def command(folders: Sequence[Path], out: Path, **_: Any) -> None:
             if name == DRAWS:
                 merge_draws([folder / name for folder in folders], merged / name)
                 continue
-            if (tool, name) != ("quantify-lcms", "calibration.tsv"):
+            if tool != "quantify-lcms" or name not in ("calibration.tsv", "quality_controls.tsv"):
                 interleave([folder / name for folder in folders], merged / name, key)
                 _adjust_anew(merged / name)
             if (tool, name) == ("quantify-lcms", "ria.tsv"):
@@ -121,10 +121,12 @@ def _sort_rias(path: Path) -> None:
 def _calibrate_anew(merged: Path) -> None:
     table = read_table(merged / "proteins.tsv")
     columns = Columns(table)
-    numbers = {name: columns.numbers(name) for name in PROTEIN_COLUMNS if name not in ("status", "reason")}
-    proteins, curves = calibrate(without_calibration(table.assign(**numbers)))
-    write_table(proteins, merged / "proteins.tsv")
-    write_table(curves, merged / "calibration.tsv")
+    numbers = {name: columns.numbers(name) for name in PROTEIN_COLUMNS if name in table and name not in PROTEIN_NAMES}
+    calibrated = calibrate(
+        table.assign(**numbers, **{name: columns.text(name) for name in PROTEIN_NAMES if name in table})
+    )
+    calibrated.tell()
+    write_tables(calibrated, merged)
 
 
 def _adjust_anew(path: Path) -> None:
@@ -134,7 +136,9 @@ def _adjust_anew(path: Path) -> None:
     if table["reference"].nunique() > 1:
         raise InputError("The shards chose different reference groups. Run them with --reference-group.")
     if ORDINARY[0] in table:
-        tests = moderated_tests(table.assign(**{name: _numbers(table[name]) for name in ["log2_fold_change", *ORDINARY]}))
+        tests = moderated_tests(
+            table.assign(**{name: _numbers(table[name]) for name in ["log2_fold_change", *ORDINARY]})
+        )
     else:
         tests = pd.DataFrame({"q_value": q_values(_numbers(table["p_value"]))})
     cells = {name: ["" if np.isnan(value) else f"{value:.8g}" for value in tests[name]] for name in tests}

@@ -1,96 +1,165 @@
-"""Calibration curves, and limits of detection and quantitation, from runs of known concentration."""
+"""From responses to concentrations: each batch's curve, the dilution, and the range within which they hold."""
 
-from typing import Any
+from dataclasses import dataclass
+from enum import StrEnum
 
 import numpy as np
 import pandas as pd
 
-from proteokin.formats.columns import Columns, simplified
-from proteokin.formats.schemas import SYNONYMS, with_intervals
+from proteokin.formats.assays import BLANK, QC, STANDARD, UNKNOWN
+from proteokin.formats.schemas import with_intervals
 from proteokin.formats.tables import Name, table_of
-from proteokin.quantify_lcms.line import Line
-from proteokin.runtime.status import OK, WARNING, failure, verdict
+from proteokin.quantify_lcms.controls import fails_controls, quality_controls
+from proteokin.quantify_lcms.curve import ACCURACY, CURVE_COLUMNS, Curve, fit_curve
+from proteokin.quantify_lcms.plate import EXCLUDED, ROLE_COLUMNS
+from proteokin.runtime.progress import say
+from proteokin.runtime.status import FAILED, OK, WARNING, Unfit, failure, summarise
 
-PROTEIN_COLUMNS = [*with_intervals("concentration", "response"), "known_concentration", "peptides", "status", "reason"]
-_BEYOND = ["below the limit of detection", "below the limit of quantitation", "above the highest calibrator"]
-_COLUMNS = ["slope", "intercept", "r_squared", "lod", "loq", "highest", "points", "status", "reason"]
-_ACCURACY = 0.2
+PROTEIN_COLUMNS = [
+    *with_intervals("concentration", "response"), "known_concentration", "peptides", "status", "reason",
+    *ROLE_COLUMNS, "accuracy_percent", "standard_concentration", *with_intervals("reverse_response"),
+]  # fmt: skip
+PROTEIN_NAMES = ("status", "reason", "block", "sample_type")  # the other columns are numbers
+NO_PEPTIDE = "no peptide of its own was quantified: see peptides.tsv"
 
-
-def known_concentrations(runs: pd.DataFrame) -> pd.Series:
-    """Return each run's concentration if it is a calibrator or a blank, from the sheet's columns."""
-    columns = Columns(runs, "the sample sheet")
-    known = columns.numbers(header := columns.find(*SYNONYMS["concentration"]))
-    columns.refuse(known < 0, header or "", "a concentration cannot be negative")
-    kinds = np.array([simplified(kind) for kind in columns.text(columns.find("sample type"))])
-    known = np.where(np.isin(kinds, ["qc", "qualitycontrol", "unknown"]), np.nan, known)
-    return pd.Series(np.where((kinds == "blank") & np.isnan(known) & bool(header), 0.0, known), index=runs.index)
+_CONCENTRATION = with_intervals("concentration")
 
 
-def calibrate(proteins: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Return the proteins with their concentrations, and the curves. Without a curve, that is the response."""
-    # From the digits that a table keeps, so that runs quantified apart and merged give the same.
-    measured = [*with_intervals("response"), "known_concentration"]
-    proteins = proteins.assign(**{name: [float(f"{value:.8g}") for value in proteins[name]] for name in measured})
-    calibrators = proteins.dropna(subset=["known_concentration", "response"])
-    curves: dict[Name, dict[str, Any]] = {(name,): _curve(rows) for name, rows in calibrators.groupby("protein")}
-    table = table_of(curves, ["protein"], _COLUMNS)
-    own = proteins[["protein"]].merge(table, how="left").set_axis(proteins.index)
+class _Doubt(StrEnum):
+    NO_CURVE = "no calibration curve could be applied: see calibration.tsv"
+    BORROWED = "its batch has no calibrators, so those of the other batches were used"
+    POOR_CURVE = "its calibration curve has a warning: see calibration.tsv"
+    NO_UNIT = "a reverse curve's limits need the target's standard_concentration"
+    REJECTED = "this calibrator was left out of the curve"
+    INACCURATE = "over 20 % from its nominal concentration"
+    BACKGROUND = "the blanks hold over 20 % as much, which was subtracted"
+    UNDETECTED = "below the limit of detection"
+    TOO_LOW = "below the limit of quantitation"
+    TOO_HIGH = "above the highest calibrator"
+    FAILED_CONTROLS = "its batch's quality controls failed: see quality_controls.tsv"
+
+
+@dataclass(frozen=True)
+class Calibrated:
+    proteins: pd.DataFrame
+    calibration: pd.DataFrame
+    quality_controls: pd.DataFrame
+
+    def tell(self) -> None:
+        """Say what came of the calibration, if one was asked for."""
+        if (self.proteins["sample_type"] == "").any() or self.proteins["known_concentration"].isna().all():
+            if self.proteins["reason"].str.contains(_Doubt.NO_CURVE).any():
+                say("The sample sheet has calibrators, but none is among these runs, so no curve was applied.")
+            return
+        if (self.calibration["kind"] == "reverse").any():
+            say(
+                "Light over heavy falls as the concentration rises, so these are reverse curves, of the heavy peptide. "
+                "They give the limits, and a sample's concentration is its ratio times standard_concentration."
+            )
+        for table, noun in ((self.calibration, "calibration curve"), (self.proteins, "concentration")):
+            summarise(table["status"], table["reason"], noun, partial=True)
+
+
+def calibrate(proteins: pd.DataFrame) -> Calibrated:
+    """Fill in the concentrations of proteins.tsv, anew if it has some. Without a curve, they are the responses."""
+    proteins = _uncalibrated(proteins)
     values = proteins[with_intervals("response")].to_numpy(float, copy=True)
-    for name, rows in proteins.groupby("protein").indices.items():
-        if line := curves.get((name,), {}).get("line"):
-            response, _, upper = values[rows].T  # the lower bound may have been cut off at zero
-            values[rows] = line.read(response, upper - response).T
-    proteins[with_intervals("concentration")] = values
-    value = proteins["concentration"]
-    beyond = np.select(
-        [
-            value < own["lod"].astype(float),
-            value < own["loq"].astype(float),
-            value > (1 + _ACCURACY) * own["highest"].astype(float),
-        ],
-        _BEYOND,
-        "",
-    )
-    proteins.loc[(beyond != "") & (proteins["status"] == OK), "status"] = WARNING
-    proteins["reason"] = ["; ".join(filter(None, pair)) for pair in zip(proteins["reason"], beyond, strict=True)]
-    return proteins, table
+    doubts = pd.DataFrame(False, proteins.index, list(_Doubt))
+    curves: dict[Name, Curve | Unfit] = {}
+    for protein, rows in proteins.groupby("protein"):
+        calibrators = rows[rows["known_concentration"].notna()]
+        batches = set(calibrators.loc[calibrators["known_concentration"] > 0, "block"])
+        for block, own in rows.groupby("block"):
+            if not batches:
+                doubts.loc[own.index, _Doubt.NO_CURVE] = (own["sample_type"] == UNKNOWN).to_numpy()
+                continue
+            # Calibrators of no batch serve every batch that has none of its own.
+            name = (protein, block if block in batches else "")
+            if name not in curves:
+                curves[name] = _attempt(
+                    calibrators[calibrators["block"] == name[1]] if name[1] in batches else calibrators
+                )
+            if isinstance(curve := curves[name], Unfit):
+                doubts.loc[own.index, _Doubt.NO_CURVE] = True
+                continue
+            values[own.index] = _read(curve, own)
+            for doubt, applies in _doubts(curve, own, values[own.index, 0]).items():
+                doubts.loc[own.index, doubt] = applies
+            doubts.loc[own.index, _Doubt.BORROWED] = name[1] not in batches
+    proteins[_CONCENTRATION] = values * proteins[["dilution_factor"]].to_numpy()
+    nominal = proteins["nominal_concentration"]
+    proteins["accuracy_percent"] = 100 * proteins["concentration"] / nominal.where(nominal > 0)
+    doubts[_Doubt.INACCURATE] = (proteins["accuracy_percent"] / 100 - 1).abs() > ACCURACY
+    doubts[_Doubt.FAILED_CONTROLS] = fails_controls(proteins)
+    rows_of = {name: one.row() if isinstance(one, Curve) else failure(one) for name, one in curves.items()}
+    table = table_of(rows_of, ["protein", "block"], CURVE_COLUMNS)[["protein", *CURVE_COLUMNS, "block"]]
+    return Calibrated(_judged(proteins, doubts), table, quality_controls(proteins))
 
 
-def without_calibration(proteins: pd.DataFrame) -> pd.DataFrame:
-    """Take back the warnings that `calibrate` gave, before it is run on more calibrators."""
-    reason = proteins["reason"].str.replace(f"(; )?({'|'.join(_BEYOND)})$", "", regex=True)
-    return proteins.assign(reason=reason, status=proteins["status"].mask(reason == "", OK))
+def _uncalibrated(proteins: pd.DataFrame) -> pd.DataFrame:
+    """Take back an earlier calibration's warnings, and add the columns that format 1 lacks."""
+    known = proteins["known_concentration"]
+    absent = {"block": "", "sample_type": np.where(known > 0, STANDARD, np.where(known == 0, BLANK, ""))}
+    absent |= {"nominal_concentration": known, "dilution_factor": 1.0}
+    proteins = proteins.assign(**{name: absent.get(name, np.nan) for name in PROTEIN_COLUMNS if name not in proteins})
+    # From the digits that a table keeps, so that runs quantified apart and merged give the same.
+    measured = [*with_intervals("response", "reverse_response"), "nominal_concentration", "dilution_factor"]
+    proteins = proteins.assign(**{name: [float(f"{value:.8g}") for value in proteins[name]] for name in measured})
+    doubts, has_response = set(map(str, _Doubt)), proteins["response"].notna()
+    reasons = ["; ".join(part for part in reason.split("; ") if part not in doubts) for reason in proteins["reason"]]
+    injected = proteins["nominal_concentration"] / proteins["dilution_factor"]
+    return proteins.assign(
+        reason=np.where(has_response, reasons, NO_PEPTIDE),
+        known_concentration=injected.where(proteins["sample_type"].isin([STANDARD, BLANK])),
+    ).reset_index(drop=True)
 
 
-def _curve(rows: pd.DataFrame) -> dict[str, Any]:
-    known, response = rows["known_concentration"].to_numpy(), rows["response"].to_numpy()
-    if len(np.unique(known)) < 3:
-        return {"points": len(rows)} | failure("a curve needs three concentrations, so none was applied")
-    errors = (rows["response_upper"] - rows["response"]).to_numpy() / 2 + 1e-9 * response.max() + 1e-300
-    line = Line.through(known, response, errors)
-    slope = line.slope
-    if not (slope > 0 and np.ptp(response) > 0):
-        return {"points": len(rows)} | failure(
-            "the response does not rise with the concentration, so no curve was applied"
-        )
-    found = line.concentration(response)
-    # The noise at zero: the blanks' scatter, or the lowest runs' own errors if those are larger.
-    blanks = response[known == 0]
-    noise = max(np.median(errors[known == known.min()]), blanks.std(ddof=1) if len(blanks) > 1 else 0) / slope
-    error = pd.Series(found[known > 0] / known[known > 0] - 1).groupby(known[known > 0]).agg(["mean", "std"])
-    sound = ((error["mean"].abs() <= _ACCURACY) & ~(error["std"] > _ACCURACY)).to_numpy()
-    # The range ends at the highest sound level, and reaches down to the first unsound one.
-    top = np.flatnonzero(sound).max(initial=-1)
-    bottom = np.flatnonzero(~sound[: top + 1]).max(initial=-1) + 1
+def _attempt(calibrators: pd.DataFrame) -> Curve | Unfit:
+    try:
+        return fit_curve(calibrators)
+    except Unfit as reason:
+        return reason
+
+
+def _read(curve: Curve, rows: pd.DataFrame) -> np.ndarray:
+    """Return the concentrations as injected [row, estimate and bounds].
+
+    A reverse curve reads only the runs whose heavy peptide is what varies: the others have the usual standard.
+    """
+    values = rows[with_intervals("reverse_response" if curve.is_reverse else "response")].to_numpy(float)
+    response, _, upper = values.T  # the lower bound may have been cut off at zero
+    found = curve.line.read(response, upper - response).T
+    is_ordinary = curve.is_reverse & rows[["nominal_concentration"]].isna().to_numpy()
+    return np.where(is_ordinary, rows[with_intervals("response")].to_numpy(float), found)
+
+
+def _doubts(curve: Curve, rows: pd.DataFrame, injected: np.ndarray) -> dict[_Doubt, np.ndarray | bool]:
+    nominal = (rows["nominal_concentration"] / rows["dilution_factor"]).to_numpy()
+    # A calibrator at the end of the range is within it, on whichever side of the line it falls.
+    is_known = rows["sample_type"].isin([STANDARD, EXCLUDED, QC]).to_numpy() & (nominal > 0)
+    level = np.where(is_known, nominal, injected)
+    lacks_unit = curve.is_reverse & np.isnan(nominal) & rows["standard_concentration"].isna().to_numpy()
+    level[lacks_unit] = np.nan
+    is_undetected = level < curve.lod
     return {
-        "line": line,
-        "slope": slope,
-        "intercept": line.intercept,
-        "r_squared": np.corrcoef(known, response)[0, 1] ** 2,
-        "lod": 3.3 * noise,
-        "loq": max(10 * noise, error.index[bottom]) if top >= 0 else np.nan,
-        "highest": error.index[top] if top >= 0 else np.nan,
-        "points": len(rows),
-        **verdict(["fewer than three calibrators lie within 20 % of the line"] * bool(top - bottom < 2)),
+        _Doubt.POOR_CURVE: bool(curve.warnings),
+        _Doubt.NO_UNIT: lacks_unit,
+        _Doubt.REJECTED: rows.index.isin(curve.rejected) | (rows["sample_type"] == EXCLUDED).to_numpy(),
+        _Doubt.BACKGROUND: np.isnan(nominal) & (curve.background > ACCURACY * injected),
+        _Doubt.UNDETECTED: is_undetected,
+        _Doubt.TOO_LOW: ~is_undetected & (level < curve.loq),
+        _Doubt.TOO_HIGH: level > curve.highest,
     }
+
+
+def _judged(proteins: pd.DataFrame, doubts: pd.DataFrame) -> pd.DataFrame:
+    texts, has_value = np.array(list(map(str, _Doubt))), proteins["concentration"].notna().to_numpy()
+    # A reverse curve's blank has no standard, and yet a concentration.
+    own = proteins["reason"].mask(proteins["response"].isna(), "")
+    reasons = np.array(
+        ["; ".join(filter(None, [reason, *texts[marks]])) for reason, marks in zip(own, doubts.to_numpy(), strict=True)]
+    )
+    return proteins.assign(
+        status=np.select([~has_value, reasons != ""], [FAILED, WARNING], OK),
+        reason=np.where(has_value, reasons, NO_PEPTIDE),
+    )

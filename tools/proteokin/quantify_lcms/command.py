@@ -29,7 +29,8 @@ def command(
     """Quantify peptides against their heavy forms by fitting a model of the column.
 
     FILE is mzML or mzXML (MS1 spectra or SRM chromatograms), or Skyline's chromatogram export.
-    Writes peptides.tsv, proteins.tsv, calibration.tsv, transitions.tsv, traces.tsv and, with a tracer, ria.tsv.
+    Writes peptides.tsv, proteins.tsv, calibration.tsv, quality_controls.tsv, transitions.tsv, traces.tsv and, with a
+    tracer, ria.tsv.
     """
     execute(files, targets, samples, out, LcmsSettings(**options), part)
 

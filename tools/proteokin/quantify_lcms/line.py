@@ -34,6 +34,10 @@ class Line:
     def slope(self) -> float:
         return float(self.estimator[1] @ self.response)
 
+    def spread(self, known: Array, errors: Array) -> Array:
+        """Return the SD that calibrators are weighted by."""
+        return np.asarray(np.hypot(errors, _USUAL_CV * self.slope * known))
+
     def concentration(self, response: Array) -> Array:
         return (response - self.intercept) / self.slope
 
@@ -47,6 +51,8 @@ class Line:
 
     def _pipetting(self) -> float:
         """Return the relative half-width of the calibrators' scatter beyond their peaks' noise (Paule and Mandel)."""
+        if len(self.known) == 2:  # which show no scatter
+            return 2 * _USUAL_CV
         spread = np.hypot(self.errors, np.outer(_CVS, self.slope * self.known))
         design, response = _design(self.known) / spread[..., None], (self.response / spread)[..., None]
         misfit = ((response - design @ (np.linalg.pinv(design) @ response)) ** 2).sum(axis=(1, 2))

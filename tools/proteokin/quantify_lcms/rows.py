@@ -1,12 +1,14 @@
 """One target in one run, as rows of the output tables."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
+from dataclasses import replace
 
 import numpy as np
 
 from proteokin.formats.tables import add_rows, with_interval
 from proteokin.formats.transitions import HEAVY, LIGHT
 from proteokin.quantify_lcms.inversion import Quantity, proportional_fragments, quantify
+from proteokin.quantify_lcms.proteins import REVERSE
 from proteokin.quantify_lcms.settings import LcmsSettings
 from proteokin.quantify_lcms.targets import Target
 from proteokin.quantify_lcms.traces import Isotopes, Transitions
@@ -15,9 +17,16 @@ from proteokin.runtime.status import Unfit, failure, verdict
 
 
 def target_rows(
-    target: Target, runs: Mapping[str, Transitions | Isotopes | str], settings: LcmsSettings, may_lag: bool = True
+    target: Target,
+    runs: Mapping[str, Transitions | Isotopes | str],
+    settings: LcmsSettings,
+    may_lag: bool = True,
+    known: Collection[str] = (),
 ) -> list[Tables]:
-    """Quantify a target in the runs of one file. Unless its label `may_lag`, light and heavy must elute together."""
+    """Quantify a target in the runs of one file. Unless its label `may_lag`, light and heavy must elute together.
+
+    The runs of `known` concentration may belong to a reverse curve, so they also get heavy over light.
+    """
 
     def attempt(found: Transitions | Isotopes | str, trusted: list[str]) -> Quantity | str:
         if isinstance(found, str):
@@ -32,9 +41,28 @@ def target_rows(
     if trusted := proportional_fragments([one for one in outcomes.values() if isinstance(one, Quantity)], standard):
         outcomes = {run: attempt(found, trusted) for run, found in runs.items()}
     rows = [_rows(run, target, runs[run], outcome, settings) for run, outcome in outcomes.items()]
+    for tables, (run, found) in zip(rows, runs.items(), strict=True):
+        if standard and run in known and not isinstance(found, str):
+            reverse = _reverse(found, outcomes[run], target, settings, may_lag)
+            tables["peptides"] |= {name: [value] for name, value in zip(REVERSE, reverse, strict=True)}
     for fragment in trusted:
         add_rows(rows[0], "trusted", transition=f"{target.peptide} {fragment}")
     return rows
+
+
+def _reverse(
+    found: Transitions | Isotopes, forward: Quantity | str, target: Target, settings: LcmsSettings, may_lag: bool
+) -> tuple[float, float, float]:
+    """Return heavy over light, its standard error and degrees of freedom, with the shape of the stronger peak."""
+    if isinstance(forward, Quantity) and forward.ratio <= 1:
+        if forward.ratio <= 2 * forward.se:
+            return np.nan, np.nan, np.nan
+        return 1 / forward.ratio, forward.se / forward.ratio**2, forward.degrees
+    try:
+        reverse = quantify(found, target.retention_min, replace(settings, heavy="tracer"), may_lag=may_lag)
+    except Unfit:
+        return np.nan, np.nan, np.nan
+    return reverse.ratio, reverse.se, reverse.degrees
 
 
 def _rows(

@@ -13,7 +13,8 @@ from proteokin.formats.schemas import SYNONYMS
 from proteokin.formats.tolerance import Tolerance
 from proteokin.models.arrays import Array
 from proteokin.quantify_lcms.settings import LcmsSettings
-from proteokin.runtime.errors import InputError
+from proteokin.runtime.errors import InputError, listing
+from proteokin.runtime.progress import say
 
 _WEAKEST_ISOTOPE, _MOST_ISOTOPES = 0.1, 4
 
@@ -28,6 +29,7 @@ class Target:
     mz: float = np.nan
     heavy_mz: float = np.nan
     label: str = ""
+    concentration_multiplier: float = 1.0  # of the sheet's concentrations, in calibrators and quality controls
 
 
 @dataclass(frozen=True)
@@ -76,8 +78,24 @@ def parse_targets(table: pd.DataFrame) -> list[Target]:
     )
     repeated = pd.DataFrame({"protein": proteins, "peptide": peptides, "charge": charges}).duplicated().to_numpy()
     columns.refuse(repeated, charge, "this protein, peptide and charge stand in an earlier row too", "Remove one.")
-    rows = zip(proteins, peptides, charges, *numbers, columns.text(columns.find("label")), strict=True)
+    labels, multipliers = columns.text(columns.find("label")), _multipliers(columns, proteins)
+    if unused := columns.unused():
+        say(f"{columns.source}: these columns were not used: {listing(unused)}.")
+    rows = zip(proteins, peptides, charges, *numbers, labels, multipliers, strict=True)
     return sorted((Target(*row) for row in rows), key=lambda target: (target.protein, target.peptide, target.charge))
+
+
+def _multipliers(columns: Columns, proteins: np.ndarray) -> Array:
+    given = pd.Series(columns.numbers(header := columns.find("concentration multiplier")))
+    columns.refuse((given <= 0).to_numpy(), header or "", "it must be above 0")
+    given = given.fillna(1.0)
+    columns.refuse(
+        (given != given.groupby(proteins).transform("first")).to_numpy(),
+        header or "",
+        "a protein has one curve, but its peptides differ in this",
+        "Give them different protein names, to calibrate them apart.",
+    )
+    return np.asarray(given)
 
 
 def ions_of(target: Target, settings: LcmsSettings) -> Ions | str:

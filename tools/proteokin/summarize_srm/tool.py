@@ -13,15 +13,15 @@ from proteokin.formats.transitions import HEAVY, LIGHT, parse_transitions
 from proteokin.inference.mixed.covariates import covariate_names
 from proteokin.models.arrays import Indices
 from proteokin.runtime.status import FAILED, OK, WARNING, summarise
-from proteokin.summarize_srm.fractions import summed_fractions
-from proteokin.summarize_srm.scale import linear_areas
-from proteokin.summarize_srm.tracer import summed_channels, tracer_channels
 from proteokin.runtime.workers import map_items
+from proteokin.summarize_srm.fractions import summed_fractions
 from proteokin.summarize_srm.groups import compare_groups, replicate_cvs
 from proteokin.summarize_srm.methods import Peaks
 from proteokin.summarize_srm.peaks import TRANSITION, paired_peaks, runs_of
 from proteokin.summarize_srm.protein import COUNTS, ESTIMATES, summarise_protein
+from proteokin.summarize_srm.scale import linear_areas
 from proteokin.summarize_srm.settings import SrmSettings
+from proteokin.summarize_srm.tracer import summed_channels, tracer_channels
 
 _VARIANCES = [f"{name}_variance" for name in ("peptide", "transition", "block", "residual")]
 
@@ -54,7 +54,9 @@ def summarize_transitions(transitions: pd.DataFrame, settings: SrmSettings | Non
 
     references = ["heavy" if protein.has_standard else "none" for protein, _ in items]
     abundance = pd.DataFrame({"protein": proteins, "reference": references}).merge(runs.reset_index(), how="cross")
-    abundance = abundance.assign(**_joined([summary.runs for summary in summaries]), label=" + ".join(channels or [LIGHT]))
+    abundance = abundance.assign(
+        **_joined([summary.runs for summary in summaries]), label=" + ".join(channels or [LIGHT])
+    )
     only_shared = transitions["shared"].groupby(transitions["protein"].astype(str)).all()
     abundance.loc[abundance["protein"].map(only_shared), "reason"] = "all its peptides are shared with other proteins"
     is_incomplete = abundance["run"].isin(incomplete)
@@ -74,7 +76,9 @@ def summarize_transitions(transitions: pd.DataFrame, settings: SrmSettings | Non
     )
     residuals = peaks[[*TRANSITION, "run"]].assign(**_joined([summary.peaks for summary in summaries]))
     return SrmResult(
-        abundance=abundance[["protein", "run", *ESTIMATES, "reference", *COUNTS, *SAMPLE_COLUMNS, "status", "reason", "label"]],
+        abundance=abundance[
+            ["protein", "run", *ESTIMATES, "reference", *COUNTS, *SAMPLE_COLUMNS, "status", "reason", "label"]
+        ],
         variance=pd.concat([pd.DataFrame({"protein": proteins}), variance], axis=1),
         comparison=compare_groups(compared, described[covariates], settings.reference_group, is_shard, doubts),
         residuals=residuals.astype(dict.fromkeys([*TRANSITION, "run"], str)),
