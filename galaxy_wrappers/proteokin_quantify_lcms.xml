@@ -19,6 +19,7 @@ proteokin quantify-lcms $linked
         <expand macro="table" name="proteins" title="proteins"/>
         <expand macro="table" name="peptides" title="peptides"/>
         <expand macro="table" name="calibration" title="calibration"/>
+        <expand macro="table" name="quality_controls" title="quality controls"/>
         <expand macro="table" name="transitions" title="transitions"/>
         <expand macro="table" name="traces" title="traces"/>
         <expand macro="table" name="ria" title="RIAs">
@@ -27,7 +28,7 @@ proteokin quantify-lcms $linked
         <expand macro="provenance"/>
     </outputs>
     <tests>
-        <test expect_num_outputs="6">
+        <test expect_num_outputs="7">
             <param name="files" value="sample01.mzML.gz" ftype="mzml"/>
             <param name="targets" value="lcms_targets.tsv" ftype="tsv"/>
             <expand macro="matches" output="peptides" line="sample01\tPROT01\tFDFASLPTTYDIR\t2\t0\.(19|20|21)"/>
@@ -45,13 +46,15 @@ PROT01  FDFASLPTTYDIR 2      13.7               10
 ======= ============= ====== ================== ======================
 
 A sample sheet is optional. Its column ``run`` holds the collection's element names, and a column ``concentration``
-marks the calibrators. Skyline's chromatogram export needs no targets.
+marks the calibrators. ``batch``, ``sample_type`` and ``dilution_factor`` are honoured, under Skyline's names too.
+Skyline's chromatogram export needs no targets.
 
 **What comes out**
 
 - *peptides*: each peptide's ``ratio`` of light to heavy in each run.
 - *proteins*: concentrations, in the unit of the standards or calibrators.
-- *calibration*: each line, with its limit of detection.
+- *calibration*: each batch's line, with its limits of detection and quantitation.
+- *quality controls*: the accuracy and CV at each level.
 - *transitions*, for **proteokin summarize-srm**, or with a tracer *RIAs*, for **proteokin filter**.
 
 @READING@

@@ -22,6 +22,7 @@ _SECTIONS = (
     turnover.ingest,
     lcms.peaks,
     lcms.concentrations,
+    lcms.controls,
     turnover.filtering,
     turnover.individual,
     population.population,

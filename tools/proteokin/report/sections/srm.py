@@ -54,10 +54,11 @@ def srm(results: Results) -> Section | None:
     text = (
         "Protein abundances were summarised from transition areas"
         + " relative to heavy standards" * bool((abundance["reference"] == "heavy").any())
+        + " of both channels of the tracer together"
+        * ("label" in abundance and bool((abundance["label"] != "light").any()))
         + phrase(method and _METHODS.get(method, f"their {method}"), ", by {}")
         + "."
-        + " Groups were compared by t-tests or linear models on subject means, with Benjamini-Hochberg q-values."
-        * ("q_value" in table)
+        + _comparison_method(table, results.setting("summarize-srm", "covariates"))
     )
     columns = [
         Column("Protein", "protein"),
@@ -72,6 +73,18 @@ def srm(results: Results) -> Section | None:
     ]
     return Section(
         "summarize-srm", "Protein abundances", "abundance", abundance, text, overview, table, columns, details
+    )
+
+
+def _comparison_method(table: pd.DataFrame, covariates: str | None) -> str:
+    if "q_value" not in table:
+        return ""
+    is_moderated = "ordinary_se" in table and (table["degrees_of_freedom"] > table["ordinary_degrees_of_freedom"]).any()
+    return (
+        " Groups were compared by linear models on subject means"
+        + phrase(covariates, ", adjusted for {}")
+        + ", with variances moderated across proteins (Smyth 2004)" * bool(is_moderated)
+        + ", and with Benjamini-Hochberg q-values."
     )
 
 
