@@ -135,6 +135,8 @@ def test_groups_are_tested_on_subjects_not_runs(paired):
         expected = (stats.ttest_rel if paired else stats.ttest_ind)(
             means[row.protein, "treated"], means[row.protein, "control"]
         )
+        assert (row.ordinary_p_value, row.ordinary_degrees_of_freedom) == pytest.approx((expected.pvalue, expected.df))
+        # Two proteins are too few to moderate.
         ours = (row.p_value, row.log2_fold_change_lower, row.log2_fold_change_upper)
         assert ours == pytest.approx((expected.pvalue, *expected.confidence_interval()))
     linear = np.exp2(result.abundance["log2_abundance"].head(3))
