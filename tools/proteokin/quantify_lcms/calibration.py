@@ -99,7 +99,10 @@ def calibrate(proteins: pd.DataFrame) -> Calibrated:
 def _uncalibrated(proteins: pd.DataFrame) -> pd.DataFrame:
     """Take back an earlier calibration's warnings, and add the columns that format 1 lacks."""
     known = proteins["known_concentration"]
-    absent = {"block": "", "sample_type": np.where(known > 0, STANDARD, np.where(known == 0, BLANK, ""))}
+    absent: dict[str, object] = {
+        "block": "",
+        "sample_type": np.where(known > 0, STANDARD, np.where(known == 0, BLANK, "")),
+    }
     absent |= {"nominal_concentration": known, "dilution_factor": 1.0}
     proteins = proteins.assign(**{name: absent.get(name, np.nan) for name in PROTEIN_COLUMNS if name not in proteins})
     # From the digits that a table keeps, so that runs quantified apart and merged give the same.

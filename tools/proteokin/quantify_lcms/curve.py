@@ -103,11 +103,11 @@ def _accepted(known: Array, response: Array, errors: Array) -> Mask:
         if len(np.unique(known[kept])) <= _FEWEST_LEVELS:
             break
         trials = []
-        for index in np.flatnonzero(kept & is_level):
+        for index in np.flatnonzero(kept & is_level).tolist():
             others = kept & (np.arange(len(known)) != index)
             line = Line.through(known[others], response[others], errors[others])
             misfit = (response - line.intercept - line.slope * known) / line.spread(known, errors)
-            trials.append((float(misfit[others] @ misfit[others]), int(index), line, misfit[index]))
+            trials.append((float(misfit[others] @ misfit[others]), index, line, misfit[index]))
         squares, index, line, own = min(trials, key=lambda trial: trial[:2])
         # Where all calibrators scatter, to drop the worst would only hide it.
         spare = int(kept.sum()) - 3

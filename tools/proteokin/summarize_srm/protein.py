@@ -40,7 +40,7 @@ def summarise_protein(item: tuple[Peaks, Indices], sample_of_run: Indices, setti
     residual = values - summary.fitted
     interfered = _interfered(residual, summary.noise) & (counted(rows) >= 3)[run]
     peptide = peaks.factors["peptide"]
-    runs = {
+    runs: dict[str, np.ndarray] = {
         "peptides": counted(
             rows & ~pd.Series(np.where(rows, run * (peptide.max(initial=0) + 1) + peptide, -1)).duplicated().to_numpy()
         ),
