@@ -675,10 +675,20 @@ ln -s '$verdicts' verdicts &amp;&amp;
             <option value="standards">standards</option>
         </param>
         <section name="more" title="More options" expanded="false">
-            <param argument="--reference" type="select" label="Reference" help="heavy: light relative to heavy standards. none: light alone. auto: heavy for proteins that have any.">
+            <param argument="--covariates" type="text" label="Covariates" help="Columns of the sample sheet to adjust for, with commas between, such as batch,sex,age." optional="true">
+                <expand macro="as_typed" />
+            </param>
+            <param argument="--reference" type="select" label="Reference" help="heavy: light relative to heavy standards. none: light alone. auto: heavy for proteins that have any. With a tracer, light + heavy is used.">
                 <option selected="true" value="auto">auto</option>
                 <option value="heavy">heavy</option>
                 <option value="none">none</option>
+            </param>
+            <param argument="--scale" type="select" label="Scale" help="Whether the table's quantities are logarithms. auto goes by their header, and then by their size.">
+                <option selected="true" value="auto">auto</option>
+                <option value="linear">linear</option>
+                <option value="log2">log2</option>
+                <option value="log10">log10</option>
+                <option value="ln">ln</option>
             </param>
             <param argument="--loq" type="float" label="Limit of quantitation" help="Areas below this limit of quantitation are no measurements. [default: a protein's least area]" optional="true" min="0" />
             <param argument="--missing" type="select" label="Missing" help="For lme-censored: whether a missing area may be taken as below the limit.">
@@ -699,7 +709,11 @@ ln -s '$verdicts' verdicts &amp;&amp;
 #end if
 --method '$method'
 --normalize '$normalize'
+#if $more.covariates
+--covariates $shlex.quote(str($more.covariates))
+#end if
 --reference '$more.reference'
+--scale '$more.scale'
 #if str($more.loq)
 --loq '$more.loq'
 #end if
