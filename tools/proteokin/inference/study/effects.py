@@ -28,7 +28,7 @@ RANDOM_TERMS = {
     "rate": VariancePrior(0.02, 1),
     "paired": VariancePrior(0.02, 1),
     "time": VariancePrior(0.01, 1),
-    "run": VariancePrior(0.01, 1),
+    "run": VariancePrior(0.03, 1),
     "time" + TIMING: VariancePrior(0.01, 1),
     "run" + TIMING: VariancePrior(0.01, 1),
 }
@@ -36,6 +36,7 @@ RANDOM_TERMS = {
 # precursor's rate, and each protein's own variance between samples takes them in.
 _MOST_RUNS = 500
 MEANS = ("mean rate", "mean plateau")
+_OF_THE_CURVE = ("plateau", "precursor rate", *MEANS)
 _FIRST_SD = 0.1
 _LONGEST_STEP = 0.5
 _DAMPING = 0.75  # scoring with heavy tails overshoots by about this much
@@ -105,9 +106,9 @@ def updated_effects(
             variance[effects.members[name]] = sum(
                 terms[one].sd ** 2 * loadings[one] for one in (name, name + TIMING) if one in terms
             )
-        centred_information, centred_score = _centred(effects, variance, information, score)
-        covariance = np.linalg.inv((centred_information + centred_information.T) / 2 + np.diag(1 / variance))
-        step = covariance @ (centred_score - (effects.values - prior_mean) / variance)
+        guarded_information, guarded_score = _guarded(effects, variance, information, score)
+        covariance = np.linalg.inv((guarded_information + guarded_information.T) / 2 + np.diag(1 / variance))
+        step = covariance @ (guarded_score - (effects.values - prior_mean) / variance)
         for term, found in used.items():
             own, prior = effects.members[term.removesuffix(TIMING)], RANDOM_TERMS[term]
             share = found.sd**2 * loadings[term] / variance[own]
@@ -135,20 +136,29 @@ def without_means(effects: SharedEffects) -> SharedEffects:
     return SharedEffects(place, effects.values[kept], effects.covariance[np.ix_(kept, kept)], effects.variances)
 
 
-def _centred(effects: SharedEffects, variance: Array, information: Array, score: Array) -> tuple[Array, Array]:
-    """Take from the points all that they say of the runs' mean effect, and of the times', and leave it to its prior.
+def _guarded(effects: SharedEffects, variance: Array, information: Array, score: Array) -> tuple[Array, Array]:
+    """Keep the subjects' and runs' effects from bending the common curve.
 
-    That mean imitates a change in all rates, but for fine details of the curves' shape, which are not to be trusted.
+    Some patterns of these effects u imitate a change A u in the curve's parameters (the plateau, the precursor's rate
+    and the mean rates), but for fine details of its shape. No model of a real precursor is right in those details,
+    and hundreds of proteins would make them decisive. So the points are taken to tell only the parameters plus A u,
+    and the part of u that has no such pattern. The other part keeps its prior, which thus enters the parameters'
+    covariance as it would in a sandwich estimate.
     """
-    information, score = information.copy(), score.copy()
-    for term in sorted({"run", "time"} & effects.members.keys()):
-        own = effects.members[term]
-        weight = 1 / variance[own] / np.sum(1 / variance[own])
-        score += information[:, own].sum(axis=1) * (weight @ effects.values[own])
-        score[own] -= weight * score[own].sum()
-        information[own] -= np.outer(weight, information[own].sum(axis=0))
-        information[:, own] -= np.outer(information[:, own].sum(axis=1), weight)
-    return information, score
+    curve = np.array([at for effect, at in effects.place.items() if effect.term in _OF_THE_CURVE])
+    random = np.array([at for effect, at in effects.place.items() if effect.term in RANDOM_TERMS], dtype=np.intp)
+    imitated = np.linalg.solve(
+        information[np.ix_(curve, curve)] + np.diag(1 / variance[curve]), information[np.ix_(curve, random)]
+    )
+    spread = variance[random, None] * imitated.T
+    # The points see x + left @ right @ x in place of x.
+    left, right = np.zeros((len(score), len(curve))), np.zeros((len(curve), len(score)))
+    left[curve], right[:, random] = np.eye(len(curve)), imitated
+    left[random] = -spread @ np.linalg.pinv(imitated @ spread, rtol=1e-8, hermitian=True)
+    pulled = information @ left
+    score = score - pulled @ (right @ effects.values)
+    information = information + pulled @ right + right.T @ pulled.T + right.T @ (left.T @ pulled) @ right
+    return information, score + right.T @ (left.T @ score)
 
 
 def _evidence(fit: Fit) -> tuple[Array, Array]:
