@@ -72,17 +72,18 @@ def null_row(ria, line):
     return {"line": line, "proteins": len(rows), **shares, "called at q ≤ 0.05": (rows["q_value"] <= 0.05).sum()}
 
 
-def mouse_rows(tissue):
+def mouse_rows(tissue, plateau, splits=("animals", "peptides")):
     """Each half goes through the filter and the study by itself. Each time is another animal."""
     table = pd.read_csv(SHARED_DATA / f"turnover/mouse_lysine_{tissue}.tsv.gz", sep="\t")
     table["label_sites"] = table["peptide"].str.count("K")
     time = table["time_d"].rank(method="dense")
     peptide = table.groupby("protein")["peptide"].transform(lambda names: pd.factorize(names, sort=True)[0])
-    for split, is_first in (("animals", time % 2 == 0), ("peptides", peptide % 2 == 0)):
+    for split in splits:
+        is_first = {"animals": time, "peptides": peptide}[split] % 2 == 0
         halves = []
         for half in (table[is_first], table[~is_first]):
-            ria = proteokin.filter_observations(half, proteokin.FilterSettings(design="diet")).ria
-            halves.append(own_rates(ria).set_index("protein"))
+            ria = proteokin.filter_observations(half, proteokin.FilterSettings(design="diet", plateau=plateau)).ria
+            halves.append(own_rates(ria, plateau=plateau).set_index("protein"))
         first, second = halves[0].align(halves[1], join="inner", axis=0)
         errors = np.hypot(standard_errors(first, "k_c_per_h"), standard_errors(second, "k_c_per_h"))
         z = np.log(first["k_c_per_h"] / second["k_c_per_h"]) / errors

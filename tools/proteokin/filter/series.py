@@ -136,7 +136,8 @@ class Judge:
             for name, values in found.measures.items():
                 measures[name][codes] = values
             rule[codes], reason[codes], outlier[members] = found.rule, found.reason, outlier[members] | found.outlier
-        return pd.DataFrame(measures | {"rule": rule, "reason": reason}), outlier
+        is_baseline = self.labelling.uses(points.time_h) & ~self.labelling.informs(points.time_h) & ~points.outlier
+        return pd.DataFrame(measures | {"rule": rule, "reason": reason}), outlier & ~is_baseline
 
     def _curves(self, pool: Pool, example: Conditions, has_own_amplitude: bool) -> Curves:
         labelling, precursor, times = self.labelling, self.precursors[pool.courses[0].fluid], np.array(pool.times)

@@ -140,7 +140,7 @@ def _result(
     ]
     # A point that no fit has seen is listed too.
     values = np.full((len(ria), len(POINT_COLUMNS)), np.nan)
-    values[:, POINT_COLUMNS.index("outlier")] = ria["outlier"].to_numpy() | ~context.labelling.informs(
+    values[:, POINT_COLUMNS.index("outlier")] = ria["outlier"].to_numpy() | ~context.labelling.uses(
         ria["time_h"].to_numpy()
     )
     values[np.concatenate([fit.point_rows for fit in fits])] = np.vstack([fit.points for fit in fits])

@@ -98,12 +98,17 @@ def _usable(
     points = model.points
     # In the published model each subject needs a curve of its own. Otherwise one point is enough.
     absent = lacks(model, points.course) if is_published else {}
-    absent |= {code: too_few_points(0, 0) for code in np.flatnonzero(totals(points.course, model.used) == 0).tolist()}
+    absent |= {
+        code: too_few_points(0, 0)
+        for code in np.flatnonzero(
+            totals(points.course, model.used & model.labelling.informs(points.time_h)) == 0
+        ).tolist()
+    }
     lost |= dict.fromkeys(
         set(protein.points.courses) - set(points.courses), "none of its peptides is among the strongest"
     )
     lost |= {points.courses[code]: reason for code, reason in absent.items()}
-    counted = (totals(points.course, model.seen) > 0) & ~np.isin(np.arange(len(points.courses)), list(absent))
+    counted = (totals(points.course, model.telling) > 0) & ~np.isin(np.arange(len(points.courses)), list(absent))
     counts, reasons = totals(points.group_of_course, counted).astype(int), lacks(model, points.group)
     reasons |= {code: _too_few(count, settings) for code, count in enumerate(counts) if count < settings.min_subjects}
     unfit |= {points.groups[code]: reason for code, reason in reasons.items()}

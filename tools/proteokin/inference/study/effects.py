@@ -28,7 +28,7 @@ RANDOM_TERMS = {
     "rate": VariancePrior(0.02, 1),
     "paired": VariancePrior(0.02, 1),
     "time": VariancePrior(0.01, 1),
-    "run": VariancePrior(0.03, 1),
+    "run": VariancePrior(0.05, 1),
     "time" + TIMING: VariancePrior(0.01, 1),
     "run" + TIMING: VariancePrior(0.01, 1),
 }
@@ -36,7 +36,7 @@ RANDOM_TERMS = {
 # precursor's rate, and each protein's own variance between samples takes them in.
 _MOST_RUNS = 500
 MEANS = ("mean rate", "mean plateau")
-_OF_THE_CURVE = ("plateau", "precursor rate", *MEANS)
+_OF_THE_CURVE = ("plateau", "precursor rate", "background", *MEANS)
 _FIRST_SD = 0.1
 _LONGEST_STEP = 0.5
 _DAMPING = 0.75  # scoring with heavy tails overshoots by about this much
@@ -139,8 +139,8 @@ def without_means(effects: SharedEffects) -> SharedEffects:
 def _guarded(effects: SharedEffects, variance: Array, information: Array, score: Array) -> tuple[Array, Array]:
     """Keep the subjects' and runs' effects from bending the common curve.
 
-    Some patterns of these effects u imitate a change A u in the curve's parameters (the plateau, the precursor's rate
-    and the mean rates), but for fine details of its shape. No model of a real precursor is right in those details,
+    Some patterns of these effects u imitate a change A u in the curve's parameters (the plateau, the precursor's rate,
+    the background, the mean rates), but for fine details of its shape. No model of a real precursor is right in those,
     and hundreds of proteins would make them decisive. So the points are taken to tell only the parameters plus A u,
     and the part of u that has no such pattern. The other part keeps its prior, which thus enters the parameters'
     covariance as it would in a sandwich estimate.

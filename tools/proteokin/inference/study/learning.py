@@ -35,6 +35,7 @@ _FIRST_PRIORS = WEAK_PRIORS | {"protein shift": VariancePrior(0.01, 1), "weak io
 _NEGLIGIBLE = dict.fromkeys(["observation rate", "observation plateau", "peptide plateau"], 0.005)
 _NEGLIGIBLE |= dict.fromkeys(["ion shift", "weak ion shift", "observation shift"], 0.0004)
 _FIRST_SPREADS, _LEAST_SPREAD = Priors(Normal(0.0, 1.5), Normal(0.0, 1.5)), 0.3
+_FIRST_TAIL_DEGREES = 4.0  # with light tails at first, single outliers would pass for noisy ions for good
 _MOST_IONS = 12  # of each protein: many small proteins tell more of the study than a few large ones
 
 
@@ -56,7 +57,10 @@ def learn_study(
         return nothing
     proteins = [_some_ions(points) for points in proteins]
     intensities = np.concatenate([points.intensity[~np.isnan(points.intensity)] for points in proteins])
-    noise = Noise(reference_intensity=float(np.median(intensities)) if len(intensities) else np.nan)
+    noise = Noise(
+        reference_intensity=float(np.median(intensities)) if len(intensities) else np.nan,
+        tail_degrees=_FIRST_TAIL_DEGREES,
+    )
     effects, fixed = first_effects(runs, labelling, first_precursor(proteins, labelling), settings.shift_sd)
     study, options = (
         Study(noise, _FIRST_PRIORS, effects, runs),

@@ -70,7 +70,7 @@ def _pooled(proteins: Sequence[Points], labelling: Labelling) -> tuple[Condition
     parts, count = [], 0
     for points in proteins:
         sites = np.maximum(points.sites, 1)
-        chosen = (points.side == SEEN) & ~points.outlier & labelling.informs(points.time_h) & (sites == 1)
+        chosen = (points.side == SEEN) & ~points.outlier & labelling.uses(points.time_h) & (sites == 1)
         if chosen.any() and count < _MOST_SERIES:
             own = count + codes_of(points.group[chosen])
             parts.append([own, points.time_h[chosen], points.ria[chosen], np.ones(len(own))])

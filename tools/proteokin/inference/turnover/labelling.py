@@ -79,6 +79,11 @@ class Labelling:
         """No tracer is in by time 0, so what is seen then is interference. A chase starts there."""
         return time_h >= 0 if self.is_chase else time_h > 0
 
+    def uses(self, time_h: Array) -> Mask:
+        """On a diet, time 0 tells each ion's background, which could otherwise pass for a fast precursor."""
+        is_diet = self.form == "two-rate" and np.isinf(self.labelling_h) and self.shift != "none"
+        return time_h >= 0 if is_diet else self.informs(time_h)
+
     def unknowns(self, time_h: Array) -> Unknowns:
         times = np.unique(time_h[self.informs(time_h)])
         is_monotone = self.form == "measured" or times.max(initial=0) <= self.labelling_h

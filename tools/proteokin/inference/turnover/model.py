@@ -154,8 +154,13 @@ class Model:
         return np.asarray(self.used & (self.points.side == SEEN))
 
     @cached_property
+    def telling(self) -> Mask:
+        """The points that say something of a rate."""
+        return self.seen & self.labelling.informs(self.points.time_h)
+
+    @cached_property
     def course_times(self) -> Indices:
-        return self.points.times_of_each(self.points.course, self.seen)
+        return self.points.times_of_each(self.points.course, self.telling)
 
     @cached_property
     def unknown_sites(self) -> Indices:

@@ -35,8 +35,10 @@ _OF_THE_SAMPLE = {"sample", "misfit", "time", "run"}
 def model_of(points: Points, labelling: Labelling, study: Study, options: Options, precursor_per_h: float) -> Model:
     """Choose the points to use. Raise Unfit if none can be."""
     is_left_out = np.array([run in study.left_out for run in points.runs], dtype=bool)[points.run]
-    used = ~points.outlier & labelling.informs(points.time_h) & ~is_left_out
-    seen = used & (points.side == SEEN)
+    used = ~points.outlier & labelling.uses(points.time_h) & ~is_left_out
+    if study.noise.is_published or not labelling.unknowns(points.time_h).has_shift:
+        used &= labelling.informs(points.time_h)
+    seen = used & (points.side == SEEN) & labelling.informs(points.time_h)
     if not seen.any():
         raise Unfit(too_few_points(0, 0) if not used.any() else "one channel is too weak to see in every run")
     if points.ion.max() >= MOST_IONS:
@@ -55,7 +57,7 @@ def too_few_points(points: int, times: int) -> str:
 
 def lacks(model: Model, unit: Indices) -> dict[int, str]:
     """Return why each unit (a time course or a group) cannot have a curve of its own, if it cannot."""
-    points, seen = model.points, model.seen
+    points, seen = model.points, model.telling
     times, counts = points.times_of_each(unit, seen), np.bincount(unit[seen], minlength=unit.max() + 1)
     needed = len(model.targets) + (model.unknowns.has_shift and model.fits_plateau and not model.labelling.is_chase)
     spread = maxima(unit, (points.ria + 1) * seen) + maxima(unit, (2 - points.ria) * seen) - 3
