@@ -1,6 +1,7 @@
 """Fit one protein's own curve in each time course, and judge the results."""
 
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -54,10 +55,15 @@ class _Estimate:
     shift: Array  # [(estimate, lower, upper), course]
     best: Draws | None = None  # with one draw; without it, the medians are the estimates
 
-    def summary(self, name: str) -> Array:
-        found = quantiles(getattr(self.draws, name))
-        best = found[0] if self.best is None else getattr(self.best, name)[:, 0]
-        return np.array([best, np.minimum(found[1], best), np.maximum(found[2], best)])
+    @cached_property
+    def summary(self) -> dict[str, Array]:
+        """Each parameter's [(estimate, lower, upper), course]."""
+        summary = {}
+        for name in PARAMETERS:
+            found = quantiles(getattr(self.draws, name))
+            best = found[0] if self.best is None else getattr(self.best, name)[:, 0]
+            summary[name] = np.array([best, np.minimum(found[1], best), np.maximum(found[2], best)])
+        return summary
 
 
 def methods_of(settings: IndividualSettings) -> list[str]:
@@ -163,8 +169,8 @@ def _strongest(fitted: FittedProtein) -> Array:
 
 
 def _values(estimate: _Estimate) -> list[list[float]]:
-    k_c, plateau = np.exp(estimate.summary("log_k")), np.exp(estimate.summary("log_lambda"))
-    columns = [k_c, plateau, np.log(2) / k_c[[0, 2, 1]], estimate.shift, estimate.summary("delay_h")]
+    k_c, plateau = np.exp(estimate.summary["log_k"]), np.exp(estimate.summary["log_lambda"])
+    columns = [k_c, plateau, np.log(2) / k_c[[0, 2, 1]], estimate.shift, estimate.summary["delay_h"]]
     rows: list[list[float]] = np.vstack(columns).T.tolist()
     return rows
 
@@ -200,8 +206,8 @@ def _warnings(
 ) -> list[list[str]]:
     model, points = fitted.fit.model, fitted.fit.model.points
     log_k, plateau, of_points = (
-        posterior.summary("log_k"),
-        np.exp(posterior.summary("log_lambda")[0]),
+        posterior.summary["log_k"],
+        np.exp(posterior.summary["log_lambda"][0]),
         quantiles(on_grid),
     )
     common, warnings = [*context.warnings, *fitted.warnings()], fitted.misfits(points.course)
@@ -223,7 +229,7 @@ def _warnings(
 def _curves(fitted: FittedProtein, estimate: _Estimate) -> Array:
     """Return [course, time, CURVE_COLUMNS]."""
     model, labelling = fitted.fit.model, fitted.fit.model.labelling
-    centre = Draws(*(estimate.summary(name)[0][:, None] for name in PARAMETERS))
+    centre = Draws(*(estimate.summary[name][0][:, None] for name in PARAMETERS))
     delay_h = float(np.median(centre.delay_h))
     times = curve_times(model.points.time_h.max(), [delay_h, delay_h + labelling.labelling_h])
     precursors = model.at.precursor[first_of(model.points.course)], fitted.courses["log_precursor"]

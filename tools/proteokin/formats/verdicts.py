@@ -1,5 +1,6 @@
 """observations.tsv, read back so that what the filter dropped still gets a row in the results."""
 
+from collections import defaultdict
 from collections.abc import Collection, Sequence
 
 import pandas as pd
@@ -23,7 +24,7 @@ def filtered_out(
         in_no_shard = (table["status"] == FAILED).groupby(table["protein"]).transform("all")
         table = table[table["protein"].isin(proteins) | (in_no_shard & shard.startswith("1 "))]
     lost = table[(table["status"] == FAILED).groupby([table[name] for name in by]).transform("all")]
-    return {
-        name: f"no observation passed the filter ({', '.join(sorted(set(rules)))})"
-        for name, rules in lost.groupby(list(by))["rule"]
-    }
+    rules: dict[tuple[str, ...], set[str]] = defaultdict(set)
+    for *name, rule in lost[[*by, "rule"]].drop_duplicates().itertuples(index=False):
+        rules[tuple(name)].add(rule)
+    return {name: f"no observation passed the filter ({', '.join(sorted(own))})" for name, own in sorted(rules.items())}

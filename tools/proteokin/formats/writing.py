@@ -58,8 +58,8 @@ class TableWriter:
 
     def _cells(self, column: pd.Series) -> Cells:
         is_exact = self._as_read or column.name in _MEASUREMENTS
-        if is_exact and column.dtype == float and column.iloc[:1000].nunique() > 1000 * _FEW_DISTINCT:
-            return None, _exact_numbers(column.to_numpy())
+        if column.dtype == float and column.iloc[:1000].nunique() > 1000 * _FEW_DISTINCT:
+            return None, (_exact_numbers if is_exact else _rounded_numbers)(column.to_numpy())
         number: Callable[[float], str] = _exact if is_exact else f"%.{_DIGITS}g".__mod__
 
         def cell(value: object) -> str:
@@ -132,6 +132,16 @@ def _exact_numbers(values: NDArray[np.float64]) -> pa.Array:
     texts = pa.array(values, from_pandas=True).cast(pa.large_string()).fill_null("")
     size, (least, most) = np.abs(values), _WITHOUT_EXPONENT
     return _rewritten(texts, (size >= most) | ((size < least) & (size > 0)), values, _exact)
+
+
+def _rounded_numbers(values: NDArray[np.float64]) -> pa.Array:
+    size = np.abs(values)
+    is_plain = (size >= _WITHOUT_EXPONENT[0]) & (size < 10 ** (_DIGITS - 1))
+    scale = 10.0 ** (_DIGITS - 1 - np.floor(np.log10(np.where(is_plain, size, 1.0))))
+    scaled = np.where(is_plain, values, 0.0) * scale
+    is_plain &= np.abs(scaled % 1 - 0.5) > 1e-6  # at a tie, the product's own rounding would decide
+    texts = pa.array(np.rint(scaled) / scale, mask=~is_plain).cast(pa.large_string()).fill_null("")
+    return _rewritten(texts, ~is_plain & ~np.isnan(values), values, f"%.{_DIGITS}g".__mod__)
 
 
 def _exact(value: float) -> str:

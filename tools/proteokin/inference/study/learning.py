@@ -68,6 +68,7 @@ def learn_study(
     )
     fits: dict[int, Fit] = {}
     faults: dict[Run, RunVerdict] = {}
+    tried: set[Run] = set()
     judged_round = _FIRST_JUDGED_ROUND
     with progress("Learning from all proteins", _MOST_ROUNDS) as advance:
         for number in range(_MOST_ROUNDS):
@@ -78,9 +79,14 @@ def learn_study(
             if number == judged_round:
                 verdicts = judge_runs(measure_runs(found, runs, study.left_out), fractions)
                 new = _worst(verdicts, faults)
-                if new and len(faults) + len(new) <= max(_MOST_LEFT_OUT * len(runs), 2) and number + 3 < _MOST_ROUNDS:
-                    faults |= new
-                    study, judged_round = replace(study, left_out=frozenset(faults)), number + 2
+                # A suspect is set aside once, and comes back unless the fit without it shows a fault.
+                suspects = {run for run, one in verdicts.items() if one.is_suspect and run.time_h > 0} - tried
+                room = max(_MOST_LEFT_OUT * len(runs), 2) * (number + 3 < _MOST_ROUNDS)
+                faults |= new if len(faults) + len(new) <= room else {}
+                suspects = suspects if len(suspects | faults.keys()) <= room and number + 5 < _MOST_ROUNDS else set()
+                if (left_out := frozenset(suspects | faults.keys())) != study.left_out:
+                    tried |= left_out
+                    study, judged_round = replace(study, left_out=left_out), number + 2
             effects, step = updated_effects(study.effects, fixed, found)
             noise = learn_noise(found, runs, study.noise)
             study = replace(

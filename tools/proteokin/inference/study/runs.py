@@ -12,6 +12,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from scipy.special import stdtrit
 
+from proteokin.inference.mixed.variances import VariancePrior
 from proteokin.inference.turnover.estimation import Fit
 from proteokin.inference.turnover.least_squares import lowest
 from proteokin.inference.turnover.points import SEEN, Course, Run
@@ -20,6 +21,8 @@ from proteokin.models.arrays import Array, Indices, first_of, totals
 _FALSE_ALARMS = 0.002  # the chance that a sound study has a run named
 _LEAST_DEPARTURE = 0.1  # in ln(heavy / light): a smaller one does no harm that the model does not allow for
 _LEAST_DEPARTURE_AT_ZERO = 2.0  # what is seen before any tracer is mostly interference
+_SUSPECT_SEVERITY, _SUSPECT_DEPARTURE = 0.35, 0.3
+_SAME_TIME = 1.4  # a ratio within which an apparent time matches a stated one
 _LEAST_SCATTER = 0.01
 _MAD_EFFICIENCY, _MAD_TO_SD = 0.37, 1.4826
 _FEWEST_PROTEINS, _FEWEST_PEERS, _FEWEST_POINTS = 4, 3, 20
@@ -54,7 +57,12 @@ class RunVerdict:
     measures: RunMeasures
     fault: str = ""  # why it should be left out
     doubt: str = ""
-    severity: float = 0.0
+    severity: float = 0.0  # 1 at the limit
+
+    @property
+    def is_suspect(self) -> bool:
+        """Far enough off to have dragged the other runs, whose scatter would then hide it (masking)."""
+        return not self.doubt and self.severity > _SUSPECT_SEVERITY and self.measures.departure > _SUSPECT_DEPARTURE
 
 
 @dataclass
@@ -99,12 +107,13 @@ def judge_runs(measures: Mapping[Run, RunMeasures], fractions: Mapping[Run, str]
         usual_points = float(np.median(of_fraction[fractions[run], run.time_h > 0]))
         usual_noise = max(float(np.median([other.relative_noise for other in peers])), 1.0) if is_repeated else 1.0
         # Runs at one time may scatter more than the others, as the first often do.
-        own_scatter = (
-            _MAD_TO_SD * float(np.median([other.departure for other in peers])) if len(peers) > _FEWEST_PEERS else 0
-        )
+        own_scatter, worth = scatter, _MAD_EFFICIENCY * len(peers)
+        if len(peers) > _FEWEST_PEERS:
+            found = _MAD_TO_SD * float(np.median([other.departure for other in peers]))
+            own_scatter = float(np.sqrt(VariancePrior(scatter, 1).moderated(worth * found**2, worth)))
         least = _LEAST_DEPARTURE if run.time_h > 0 else _LEAST_DEPARTURE_AT_ZERO
         severity = one.departure / max(least, critical * np.hypot(max(scatter, own_scatter), one.error))
-        verdict = RunVerdict(one)
+        verdict = RunVerdict(one, severity=severity)
         if usual_points >= _FEWEST_POINTS and one.points < _SPARSEST * usual_points:
             verdict = RunVerdict(
                 one, f"a failed run: it has few peptides ({one.points / usual_points:.0%} of the usual)", "", np.inf
@@ -127,7 +136,17 @@ def judge_runs(measures: Mapping[Run, RunMeasures], fractions: Mapping[Run, str]
                 one, doubt=f"its proteins resemble another group's: check for a swap ({one.resembles!r})"
             )
         verdicts[run] = verdict
+    # Each of two swapped runs points to the other's time, which is proof enough for the less clear one.
+    faulty = [(run, one.measures) for run, one in verdicts.items() if one.fault and np.isfinite(one.severity)]
+    for run, verdict in verdicts.items():
+        if not verdict.fault and verdict.is_suspect and any(_are_swapped(run, verdict.measures, *one) for one in faulty):
+            verdicts[run] = replace(verdict, fault=_departure(run, verdict.measures), severity=np.inf)
     return verdicts
+
+
+def _are_swapped(first: Run, of_first: RunMeasures, second: Run, of_second: RunMeasures) -> bool:
+    pairs = ((of_first.apparent_time_h, second.time_h), (of_second.apparent_time_h, first.time_h))
+    return all(stated / _SAME_TIME < apparent < stated * _SAME_TIME for apparent, stated in pairs)
 
 
 def _departure(run: Run, one: RunMeasures) -> str:

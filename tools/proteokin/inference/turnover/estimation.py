@@ -61,7 +61,7 @@ class Fit:
                 self._extreme_odds[own], self._added_variance[own] = share / (1 - share), added_sd**2
         self.is_random = np.isnan(self._known_variance)
         self.variances = np.array([prior.sd**2 for prior in self.priors] or [1.0])
-        self.extreme = np.zeros(layout.size)  # each effect's probability of being an extreme one
+        self.extreme: Array = np.zeros(layout.size)  # each effect's probability of being an extreme one
         self.effects = self.prior_mean.copy()
         self._begin(start)
         # The weak prior of each subject's own values only steadies the search, and is applied in earnest on the grid.
@@ -73,9 +73,14 @@ class Fit:
         ]
 
         self.noise = ProteinNoise(model.study.noise, model.points, model.used, model.noise_priors)
-        predictors = self.predictors()
-        self.noise.begin(model.mean(predictors, model.curve(predictors)), model.seen)
-        self._mean_variance = np.zeros(len(model.points))
+        self._mean_variance: Array = np.zeros(len(model.points))
+        if start is not None and start.model.study is model.study and start.model.layout.size == layout.size:
+            # Only the choice of points differs, so the search goes on from where it ended.
+            self.noise.factors, self._mean_variance = dict(start.noise.factors), start._mean_variance
+            self.extreme, self.prior_mean = start.extreme.copy(), start.prior_mean.copy()
+        else:
+            predictors = self.predictors()
+            self.noise.begin(model.mean(predictors, model.curve(predictors)), model.seen)
         self.last_step = np.inf  # in standard errors
 
     @property

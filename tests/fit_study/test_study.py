@@ -1,0 +1,82 @@
+import numpy as np
+import pytest
+
+import proteokin as pk
+from benchmarks.figures import covered
+from benchmarks.studies import DESIGNS, SCATTER, analysed
+from tests.places import ROOT, read_tsv
+
+CASES = ROOT / "tests" / "cases"
+ONE_POOL = ("--labelling-hours", "inf", "--kinetics", "one-pool", "--plateau", 1)
+
+
+def ingested(name, proteins=14, **changes):
+    design = SCATTER | DESIGNS[name] | changes
+    study = pk.simulate_turnover(pk.TurnoverSimulationSettings(proteins=proteins, seed=3, **design))
+    return pk.ingest_reports(study.report, study.samples, pk.IngestSettings(design=design["design"])).ria
+
+
+def named_runs(ria):
+    return pk.fit_study_turnover(pk.filter_observations(ria).ria).runs.query("status != 'ok'")
+
+
+@pytest.mark.parametrize(
+    ("name", "proteins"), [("infusion, serial", 12), ("diet, one time each", 20), ("chase, serial", 12)]
+)
+def test_swapped_runs_are_named_with_the_times_that_fit(name, proteins):
+    named = named_runs(ingested(name, proteins, swapped_runs=True))
+    assert list(named["status"]) == ["failed", "failed"]
+    np.testing.assert_allclose(named["apparent_time_h"], named["time_h"][::-1], rtol=0.4)
+
+
+def test_a_failed_injection_is_named():
+    ria = ingested("chase, serial", 12)
+    failed = ria["run"] == ria.query("time_h > 5")["run"].iloc[0]
+    ria.loc[failed, ["light", "heavy"]] *= 0.01
+    named = named_runs(ria)
+    assert list(named["run"]) == [ria["run"][failed].iloc[0]] and "its signal is weak" in named["reason"].item()
+
+
+@pytest.mark.parametrize(
+    "name", ["infusion, paired", "diet, two batches", "SILAC, serial, weak peaks lost", "SILAC, one time in all"]
+)
+def test_a_clean_study_has_no_run_named_and_intervals_that_hold_the_truth(name):
+    study = analysed(14, seed=5, with_individual=False, **DESIGNS[name])
+    assert (study.study.runs["status"] == "ok").all() and len(study.groups) >= 26
+    assert covered(study.groups, "k_c_per_h", study.groups["typical_k_c_per_h"]) >= 0.85
+    assert covered(study.subjects, "k_c_per_h", study.subjects["k_c_per_h_true"]) >= 0.85
+    assert np.log(study.groups["k_c_per_h_upper"] / study.groups["k_c_per_h_lower"]).median() < 0.7
+
+
+def test_a_shift_of_all_proteins_is_reported_and_can_be_tested_against():
+    ria = ingested("SILAC, one time in all", 20, group_shift=1.5, fold_change=2.0, changed_share=0.1)
+    study = pk.fit_study_turnover(ria)
+    assert study.shifts["k_c_ratio"].item() == pytest.approx(1.5, rel=0.1)
+    plain, relative = (
+        pk.fit_population_turnover(ria, pk.PopulationSettings(relative_to_shift=is_relative), study=study.model)
+        for is_relative in (False, True)
+    )
+    assert (plain.comparison["q_value"] <= 0.05).sum() >= 17 and (relative.comparison["q_value"] <= 0.05).sum() == 2
+
+
+def test_a_study_of_other_runs_is_refused():
+    ria = ingested("SILAC, one time in all", 6)
+    model = pk.fit_study_turnover(ria[ria["run"] != ria["run"].iloc[0]]).model
+    with pytest.raises(pk.InputError, match="does not have 1 run of this table"):
+        pk.fit_population_turnover(ria, study=model)
+
+
+def test_dishes_that_are_harvested_once_give_their_group_a_half_life(proteokin, tmp_path):
+    case = CASES / "culture-per-time"
+    inputs = (case / "report.csv", "--samples", case / "samples.tsv", "--label-residue", "K")
+    proteokin("ingest", *inputs, "--out", tmp_path / "ingest")
+    proteokin("filter", tmp_path / "ingest/ria.tsv", *ONE_POOL, "--out", tmp_path / "filter")
+    proteokin("fit-population", tmp_path / "filter/ria.tsv", *ONE_POOL, "--out", tmp_path / "fits")
+    assert read_tsv(tmp_path / "fits/population.tsv")["half_life_h"].item() == pytest.approx(16, rel=0.03)
+
+
+def test_a_lag_is_named_and_does_not_carry_the_curve_off_the_points(proteokin, tmp_path):
+    proteokin("fit-individual", CASES / "bayes-leaves-the-points/ria.tsv", *ONE_POOL, "--out", tmp_path)
+    fits = read_tsv(tmp_path / "individual.tsv")
+    assert fits["half_life_h"].between(24, 32).all() and (fits["r_squared"] > 0.98).all()
+    assert fits["reason"].str.contains("later than the curve allows").all()
