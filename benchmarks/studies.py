@@ -20,11 +20,12 @@ SCATTER = {
     "groups": 2,
     "fold_change": 1.3,
 }
+MICE = "diet, one time each"
 DESIGNS = {
     "infusion, serial": {"design": "infusion", "subjects": 4},
     "infusion, paired": {"design": "infusion", "subjects": 4, "paired": True},
     "infusion, one time each": {"design": "infusion", "subjects": 24, "sampling": "one-each"},
-    "diet, one time each": {"design": "diet", "subjects": 18, "sampling": "one-each", "fold_change": 1.15},
+    MICE: {"design": "diet", "subjects": 18, "sampling": "one-each", "fold_change": 1.15},
     "diet, mixed": {"design": "diet", "subjects": 8, "sampling": "mixed"},
     "diet, two batches": {"design": "diet", "subjects": 18, "sampling": "one-each", "batch_effect": 0.2},
     "SILAC, serial, weak peaks lost": {"design": "silac", "subjects": 3, "time_points": 5, "detection_limit": 0.03},
@@ -62,14 +63,26 @@ class Analysed:
         return self.with_truth(self.individual.query("method == @method"), ["protein", "subject", "group"])
 
 
-def analysed(proteins, seed=1, with_individual=True, **design):
+def filtered(proteins, seed, **design):
+    """Return a simulation, and its RIAs after the filter."""
     simulation = proteokin.simulate_turnover(
         proteokin.TurnoverSimulationSettings(proteins=proteins, seed=seed, **SCATTER | design)
     )
-    ingested = proteokin.ingest_reports(
+    ria = proteokin.ingest_reports(
         simulation.report, simulation.samples, proteokin.IngestSettings(design=design["design"])
-    )
-    ria = proteokin.filter_observations(ingested.ria).ria
+    ).ria
+    return simulation, proteokin.filter_observations(ria).ria
+
+
+def point_rates(ria, plateau=0.5):
+    """Give each point of a diet its own ln k_c by the one-pool formula, as linear methods need."""
+    points = ria[(ria["time_h"] > 0) & ~ria["outlier"]].dropna(subset="ria")
+    share = (points["ria"] / plateau).clip(0.005, 0.995)
+    return points.assign(log_k=np.log(-np.log1p(-share) / points["time_h"]))
+
+
+def analysed(proteins, seed=1, with_individual=True, **design):
+    simulation, ria = filtered(proteins, seed, **design)
     covariates = {"covariates": "batch"} if design.get("batch_effect") else {}
     study = proteokin.fit_study_turnover(ria, proteokin.StudySettings(**covariates))
     population = proteokin.fit_population_turnover(ria, proteokin.PopulationSettings(**covariates), study=study.model)
@@ -77,7 +90,7 @@ def analysed(proteins, seed=1, with_individual=True, **design):
     if with_individual:
         settings = proteokin.IndividualSettings(bootstrap=400)
         individual = proteokin.fit_individual_turnover(ria, settings, study=study.model).individual
-    return Analysed(simulation, ingested.ria, study, population, individual)
+    return Analysed(simulation, ria, study, population, individual)
 
 
 def standard_errors(table, name):

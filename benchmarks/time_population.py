@@ -1,48 +1,66 @@
-"""fit-population beside JAGS, and on the paper's number of proteins."""
+"""fit-population beside JAGS and lme4, in CPU time for each protein."""
 
-import os
-import tempfile
 import time
-from pathlib import Path
 
 import pandas as pd
 
 import proteokin
 from benchmarks.figures import publish
-from benchmarks.timing import cost_of, scaling_row
+from benchmarks.studies import DESIGNS, MICE, filtered, point_rates
 from tests.cohorts import beside_jags, cohort
+from tests.rscript import rscript
+
+
+def timed(function, *arguments, **options):
+    start = time.process_time()
+    return function(*arguments, **options), time.process_time() - start
+
+
+def costs(ria):
+    """Return the seconds for each protein: of the fit, and of learning the study."""
+    study, learning = timed(proteokin.fit_study_turnover, ria)
+    fitting = timed(proteokin.fit_population_turnover, ria, study=study.model)[1]
+    return fitting / ria["protein"].nunique(), learning / ria["protein"].nunique()
 
 
 def against_jags():
+    tables = [cohort(k_c=0.04 + 0.02 * number, seed=number, protein=f"P{number}")[0] for number in range(27)]
     table, settings = cohort()[0], proteokin.PopulationSettings(prior="vague")
-    clock = [time.process_time()]
-    for _ in range(2):  # the first call compiles
-        ess = proteokin.fit_population_turnover(table, settings).population["ess"].iloc[0]
-        clock.append(time.process_time())
-    seconds, both = clock[2] - clock[1], beside_jags(table, 100_000)
-    theirs = both["ess"].min() / both["seconds"].iloc[0]
+    proteokin.fit_population_turnover(table, settings)  # the first call compiles
+    published, seconds = timed(proteokin.fit_population_turnover, table, settings)
+    both, (fitting, learning) = beside_jags(table, 100_000), costs(pd.concat(tables))
+    theirs, gap = both["seconds"].iloc[0], both[["mean_z", "sd_z"]].abs().max().max()
+    fits = {
+        "JAGS, 2 × 100,000": (theirs, f"ESS {both['ess'].min():,.0f}"),
+        "`--prior vague`, once compiled": (
+            seconds,
+            f"ESS {published.population['ess'].item():,.0f}; within {gap:.1f} Monte Carlo errors of JAGS",
+        ),
+        "the default": (fitting, "another model; no chains"),
+        "the default, with fit-study on 27 proteins": (fitting + learning, ""),
+    }
+    return [
+        {"fit": name, "CPU for each protein": f"{own:.3g} s", "speed": f"{theirs / own:.0f} ×", "note": note}
+        for name, (own, note) in fits.items()
+    ]
+
+
+def against_lmer(name, proteins=40, **design):
+    ria = filtered(proteins, 1, **design)[1]
+    theirs = rscript("lmer_rates", point_rates(ria).dropna(subset="log_k"), needs="lme4")["seconds"].median()
+    fitting, learning = costs(ria)
     return {
-        "JAGS, 2 × 100,000": f"ESS {both['ess'].min():,.0f} in {both['seconds'].iloc[0]:.0f} s",
-        "proteokin": f"ESS {ess:,.0f} in {seconds:.2f} s",
-        "ratio of ESS per CPU second": f"{ess / seconds / theirs:.0f}",
-        "our loading and compiling": f"{clock[1] - clock[0] - seconds:.0f} s",
-        "largest gap in a mean or SD": f"{both[['mean_z', 'sd_z']].abs().max().max():.1f} Monte Carlo errors",
+        "36 subjects": name,
+        "lmer": f"{1000 * theirs:.0f} ms",
+        "fit-population": f"{1000 * fitting:.0f} ms ({fitting / theirs:.1f} ×)",
+        f"fit-study, shared by {proteins} proteins": f"{1000 * learning:.0f} ms",
     }
 
 
-def whole_command(folder, proteins):
-    tables = [cohort(k_c=0.04 + 0.02 * (n % 27), seed=n, protein=f"P{n}")[0] for n in range(proteins)]
-    proteokin.write_table(pd.concat(tables), folder / "ria.tsv")
-    return cost_of("fit-population", folder / "ria.tsv", "--threads", 2, "--quiet", "--out", folder / "out")
-
-
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as scratch:
-        os.environ["PROTEOKIN_CACHE"] = scratch  # so that the first run compiles from nothing
-        cold, warm, large = (whole_command(Path(scratch), proteins) for proteins in (27, 27, 270))
-        rows = [
-            scaling_row("27 proteins × 7 subjects, first run", cold, large),
-            scaling_row("a later run", warm, large),
-        ]
-        publish("population-cost", rows)
-        publish("population-against-jags", [against_jags()])
+    serial = DESIGNS[MICE] | {"sampling": "serial"}
+    publish(
+        "population-against-lmer",
+        [against_lmer("one time each", **DESIGNS[MICE]), against_lmer("seven times each", **serial)],
+    )
+    publish("population-against-jags", against_jags())

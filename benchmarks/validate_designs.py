@@ -6,31 +6,27 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
+import proteokin
 from benchmarks.figures import covered, percent, publish
-from benchmarks.studies import DESIGNS, analysed
+from benchmarks.studies import DESIGNS, MICE, analysed, filtered, point_rates, standard_errors
 
 PROTEINS, SEEDS = 50, (11, 12, 13)
-MICE = "diet, one time each"
+T_TESTS = {"t-test on the mice's medians": False, "the same, less the mean of each time": True}
 
 
-def scored(name, seed, **changes):
+def scored(name, seed):
     """Return a study's fits beside their truth."""
-    study = analysed(PROTEINS, seed, **DESIGNS[name] | changes)
+    study = analysed(PROTEINS, seed, **DESIGNS[name])
     tables = {"groups": study.groups, "subjects": study.subjects, "comparison": study.comparison}
     tables |= {"bayes": study.own("bayes"), "qnb": study.own("qnb"), "runs": study.study.runs}
-    return tables | ({"t-test": t_tests(study)} if name == MICE else {})
+    return tables | {test: t_tests(study, by_time) for test, by_time in T_TESTS.items() if name == MICE}
 
 
-def t_tests(study):
-    """Each point gives a rate by the one-pool formula, and each mouse the median of its points.
-
-    Times differ in that formula's bias, so each time's mean is taken out first, which favours this test.
-    """
-    points = study.ria.dropna(subset="ria")
-    share = (points["ria"] / 0.5 / points["label_sites"].clip(lower=1) ** 0).clip(1e-3, 0.999)
-    points = points.assign(log_k=np.log(-np.log1p(-share) / points["time_h"]))[points["label_sites"] == 1]
-    mice = points.groupby(["protein", "group", "subject", "time_h"])["log_k"].median()
-    mice -= mice.groupby(["protein", "time_h"]).transform("mean")
+def t_tests(study, by_time):
+    """Each mouse gives the median of its rates. With `by_time`, the mean of each time is taken out first, as the
+    times differ in the bias of the one-pool formula."""
+    mice = point_rates(study.ria).groupby(["protein", "group", "subject", "time_h"])["log_k"].median()
+    mice -= by_time * mice.groupby(["protein", "time_h"]).transform("mean")
     rows = []
     for protein, own in mice.groupby("protein"):
         groups = [values for _, values in own.groupby("group")]
@@ -71,8 +67,29 @@ def design_row(name, tables):
 
 def power_rows(tables):
     changed = (tables["comparison"]["k_c_ratio_true"] != 1).sum()
-    tests = {"fit-population": calls(tables["comparison"]), "t-test on the mice's medians": calls(tables["t-test"])}
+    tests = {"fit-population": calls(tables["comparison"]), **{test: calls(tables[test]) for test in T_TESTS}}
     return [{"test": name, "changed": changed, "found": true, "false": false} for name, (true, false) in tests.items()]
+
+
+def sampler_row(name, proteins=12):
+    """Set the two samplers' typical rates side by side, in units of NUTS' standard error."""
+    ria = filtered(proteins, SEEDS[0], **DESIGNS[name])[1]
+    study = proteokin.fit_study_turnover(ria).model
+    laplace, nuts = (
+        proteokin.fit_population_turnover(ria, proteokin.PopulationSettings(sampler=sampler), study=study).population
+        for sampler in ("laplace", "nuts")
+    )
+    errors = standard_errors(nuts, "k_c_per_h")
+    gaps, widths = (
+        np.log(laplace["k_c_per_h"] / nuts["k_c_per_h"]).abs() / errors,
+        standard_errors(laplace, "k_c_per_h") / errors,
+    )
+    return {
+        "design": name,
+        "fits": gaps.count(),
+        "gap in standard errors, median and largest": f"{gaps.median():.2f}, {gaps.max():.2f}",
+        "ratio of widths, median and range": f"{widths.median():.2f}, {widths.min():.2f} to {widths.max():.2f}",
+    }
 
 
 if __name__ == "__main__":
@@ -81,3 +98,4 @@ if __name__ == "__main__":
         results = {name: joined([one.result() for one in own]) for name, own in futures.items()}
     publish("design-coverage", [design_row(name, tables) for name, tables in results.items()])
     publish("design-power", power_rows(results[MICE]))
+    publish("samplers", [sampler_row(name) for name in ("infusion, serial", MICE)])

@@ -1,4 +1,4 @@
-"""The kinetic options, on simulations and on real mouse and human data."""
+"""The kinetic options, on simulations and on real data."""
 
 import numpy as np
 import pandas as pd
@@ -77,35 +77,6 @@ def bayes_rates(ria, precursor=None, **options):
     return proteokin.fit_individual_turnover(ria, settings, precursor=precursor).individual.set_index("protein")
 
 
-def mouse_row(tissue):
-    table = proteokin.read_table(SHARED_DATA / f"turnover/mouse_lysine_{tissue}.tsv.gz")
-    ria = proteokin.filter_observations(table, proteokin.FilterSettings(threads=2, **MOUSE)).ria
-    counts = table.groupby("protein")["peptide"].nunique()
-    rated = bayes_rates(ria, **MOUSE)["k_c_per_h"].reindex(counts.index[counts >= 3]).notna()
-    is_odd = ria.groupby("protein")["peptide"].transform(lambda names: pd.factorize(names)[0]) % 2 == 1
-    halves = (
-        bayes_rates(ria[is_odd], **MOUSE)
-        .join(bayes_rates(ria[~is_odd], **MOUSE).add_suffix("_other"))
-        .reindex(rated.index)
-        .dropna(subset=["k_c_per_h", "k_c_per_h_other"])
-    )
-    logs = np.log(halves.filter(like="k_c_per_h"))
-    gap = (logs["k_c_per_h"] - logs["k_c_per_h_other"]).abs()
-    reach = [(logs[f"k_c_per_h_upper{half}"] - logs[f"k_c_per_h_lower{half}"]) / 2 for half in ("", "_other")]
-    overlap = (logs["k_c_per_h_lower"] <= logs["k_c_per_h_upper_other"]) & (
-        logs["k_c_per_h_lower_other"] <= logs["k_c_per_h_upper"]
-    )
-    return {
-        "tissue": tissue,
-        "proteins with three peptides": len(rated),
-        "with a rate": percent(rated.mean()),
-        "halves: Spearman": f"{logs['k_c_per_h'].corr(logs['k_c_per_h_other'], method='spearman'):.2f}",
-        "median gap": percent(np.expm1(gap.median())),
-        "intervals overlap": percent(overlap.mean()),
-        "the difference's interval holds 0": percent((gap <= np.hypot(*reach)).mean()),
-    }
-
-
 def beside_jumpt(precursor=None):
     """Return both half-lives in days, for each of JUMPt's rows that is not at its bounds."""
     table = proteokin.read_table(SHARED_DATA / "turnover/jumpt_cerebellum.csv")
@@ -177,4 +148,3 @@ if __name__ == "__main__":
         levels = ", ".join(f"{level:.2f} at {day:g} d" for day, level in implied.to_numpy()[1:])
         measured = jumpt_row("measured: 0.35 at 8 d, 0.65 at 32 d", None)
         publish("jumpt", [measured, jumpt_row(f"implied by JUMPt: {levels}", implied)])
-        publish("mouse", [mouse_row(tissue) for tissue in ("heart", "muscle")])

@@ -105,4 +105,4 @@ if __name__ == "__main__" and SHARED_DATA.is_dir():
     a2780 = filtered("a2780_spectronaut.tsv.gz", "a2780_samples.tsv")
     publish("a2780", a2780_rows(a2780))
     publish("a2780-null", [null_row(a2780, line) for line in ("Cis", "Nor")])
-    publish("mouse", [row for tissue in ("heart", "muscle") for row in mouse_rows(tissue)])
+    publish("mouse", [row for tissue in ("heart", "muscle") for row in mouse_rows(tissue, plateau=0.5)])

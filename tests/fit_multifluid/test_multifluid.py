@@ -123,3 +123,10 @@ def test_run_includes_it_and_shards_merge_to_the_same(proteokin, study, tmp_path
     for table in (tmp_path / "run/fit-multifluid").glob("*.tsv"):
         assert (tmp_path / "merged" / table.name).read_text() == table.read_text()
     assert "one fluid only" in read_tsv(tmp_path / "merged/multifluid.tsv")["reason"][2]
+
+
+def test_the_tables_design_sets_the_hours_of_labelling(study):
+    assert [MultifluidSettings().resolved(design).labelling_h for design in (None, "diet")] == [9, np.inf]
+    assert MultifluidSettings(labelling_hours=4).resolved("diet").labelling_h == 4
+    with pytest.raises(InputError, match="is of a chase"):
+        fit_multifluid_turnover(study[1].assign(design="chase"))

@@ -7,6 +7,8 @@ import click
 
 from proteokin.fit_multifluid.settings import MultifluidSettings
 from proteokin.fit_multifluid.tool import fit_multifluid_turnover
+from proteokin.formats.designs import design_of
+from proteokin.formats.reading import read_head
 from proteokin.formats.writing import write_tables
 from proteokin.inference.commands import fitting_run
 from proteokin.runtime.options import INPUT_FILE, GroupedCommand, tool_options, verdicts_option
@@ -29,6 +31,7 @@ def command(ria: Path, verdicts: Path | None, out: Path, **options: Any) -> None
 
 
 def execute(ria: Path, out: Path, settings: MultifluidSettings, verdicts: Path | None, checkpoints: Path) -> None:
+    settings = settings.resolved(design_of(read_head(ria)))  # here already, for the provenance
     with fitting_run("fit-multifluid", out, settings, ria, verdicts=verdicts) as (folder, table, tables):
         result = fit_multifluid_turnover(table, settings, **tables, checkpoints=checkpoints)
         write_tables(result, folder)

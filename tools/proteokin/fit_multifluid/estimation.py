@@ -50,7 +50,7 @@ class Problem:
 
     @cached_property
     def solve(self) -> Callable[[Array], Array]:
-        return solver(self.model.terms, self.times, self.settings.labelling_hours)
+        return solver(self.model.terms, self.times, self.settings.labelling_h)
 
     def curves(self, parameters: Array) -> list[Array]:
         """Return each fluid's curve at its distinct times."""

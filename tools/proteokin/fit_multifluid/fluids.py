@@ -50,7 +50,7 @@ class Fluid:
 
 def paired_fluids(series: dict[str, Points], settings: MultifluidSettings) -> tuple[list[Fluid], list[str]]:
     """Return plasma and CSF, and any warnings. Raise Unfit if either cannot be used."""
-    fits, labelling = [], Labelling("two-compartment", settings.labelling_hours, plateau="fit", shift="fit")
+    fits, labelling = [], Labelling("two-compartment", settings.labelling_h, plateau="fit", shift="fit")
     for name, points in series.items():
         try:
             model = model_of(points, labelling, Study(), Options("own"), np.nan)

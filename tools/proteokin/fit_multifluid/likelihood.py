@@ -25,7 +25,7 @@ _SIZES, _TERMS, _STEPS, _FLUIDS, _POINTS = 0, 1, 2, 3, 4
 
 def table_of(problem: Problem) -> Array:
     """Pack all that the likelihood needs into one array."""
-    since_h, places = pulse_steps(problem.times, problem.settings.labelling_hours)
+    since_h, places = pulse_steps(problem.times, problem.settings.labelling_h)
     counts = [len(fluid.by_time[0]) for fluid in problem.fluids]
     points = [
         np.array([*own, *fluid.by_time[1:3]]).T

@@ -121,7 +121,7 @@ def _add_parameters(
 
 def _add_curves(tables: Tables, name: Mapping[str, str], problem: Problem, posterior: Posterior) -> None:
     """The median of the curves: the curve of the mean parameters can miss the data (Giroux et al. 2024, Fig. 5)."""
-    labelling_h = problem.settings.labelling_hours
+    labelling_h = problem.settings.labelling_h
     times = curve_times(problem.times.max(), [labelling_h])
     states = np.array(list(map(solver(problem.model.terms, times, labelling_h), posterior.parameters)))
     for compartment, state in COMPARTMENTS.items():

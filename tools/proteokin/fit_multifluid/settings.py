@@ -1,8 +1,9 @@
 """Settings of `fit-multifluid`."""
 
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, replace
+from typing import Literal, Self
 
+from proteokin.formats.designs import DESIGNS, DesignName
 from proteokin.inference.settings import OutlierSettings, SamplerSettings
 from proteokin.runtime.errors import InputError
 from proteokin.runtime.settings import setting
@@ -10,8 +11,11 @@ from proteokin.runtime.settings import setting
 
 @dataclass(frozen=True, kw_only=True)
 class MultifluidSettings(SamplerSettings, OutlierSettings):
-    labelling_hours: float = setting(
-        9.0, "How long the tracer was given, from time 0; inf if it never stopped.", above=0, infinite=True
+    labelling_hours: float | None = setting(
+        None,
+        "How long the tracer was given, from time 0; inf if it never stopped. [default: 9 for an infusion, else inf]",
+        above=0,
+        infinite=True,
     )
     model: tuple[Literal["simplified", "full", "two-compartment", "two-compartment-delay"], ...] = setting(
         ("simplified",), "The compartment model. Give several to have them ranked."
@@ -21,6 +25,16 @@ class MultifluidSettings(SamplerSettings, OutlierSettings):
     min_observations: int = setting(1, "Observations that a protein needs in each fluid. As published: 4.", at_least=1)
     rate_prior_sd: float = setting(0.316, "Prior SD of the logarithm of each rate and plateau.", above=0, at_most=5)
     shift_prior_sd: float = setting(0.0141, "Prior SD of each fluid's vertical shift.", above=0)
+
+    @property
+    def labelling_h(self) -> float:
+        return self.labelling_hours or DESIGNS["infusion"].labelling_hours
+
+    def resolved(self, stated: DesignName | None) -> Self:
+        """Fill in what the input's design implies."""
+        if stated == "chase":
+            raise InputError("fit-multifluid models the uptake of a tracer, but this table is of a chase.")
+        return replace(self, labelling_hours=self.labelling_hours or DESIGNS[stated or "infusion"].labelling_hours)
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -8,6 +8,7 @@ import pandas as pd
 
 from proteokin.fit_multifluid.settings import MultifluidSettings
 from proteokin.fit_multifluid.sources import fingerprint
+from proteokin.formats.designs import design_of
 from proteokin.formats.ria import fluid_named, parse_ria
 from proteokin.formats.schemas import with_intervals
 from proteokin.formats.shards import shard_of
@@ -43,7 +44,7 @@ def fit_multifluid_turnover(
 
     `verdicts` and `checkpoints` are as for `fit_population_turnover`.
     """
-    settings = settings or MultifluidSettings()
+    settings = (settings or MultifluidSettings()).resolved(design_of(ria))
     shard, ria = shard_of(ria), parse_ria(ria)
     items = _items(ria, verdicts, shard, settings)
     prepare_caches(f"multifluid-{fingerprint()}")

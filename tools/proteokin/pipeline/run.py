@@ -1,9 +1,7 @@
 """`proteokin run`: whole workflows, with one folder for each tool."""
 
-import math
 from collections.abc import Sequence
 from contextlib import AbstractContextManager
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -85,8 +83,7 @@ def turnover(
     ingest, filtering = settings_from(IngestSettings, options), settings_from(FilterSettings, options)
     individual, population = settings_from(IndividualSettings, options), settings_from(PopulationSettings, options)
     study, stages = settings_from(StudySettings, options), settings_from(TurnoverStages, options)
-    # The hours of labelling may come from the input's design, and are filled in once the filter has read it.
-    multifluid = settings_from(MultifluidSettings, options | {"labelling_hours": math.inf})
+    multifluid = settings_from(MultifluidSettings, options)
     if ingest.heavy != "tracer":
         raise InputError("Turnover needs a tracer. Leave out --heavy standard.")
     with (
@@ -106,10 +103,10 @@ def turnover(
         runs = read_table(folder / "fit-study" / "runs.tsv")
         if stages.population and has_cohort(runs, population):
             population_command.execute(files, _stage(folder, "fit-population"), population, checkpoints)
-        if stages.multifluid and runs["fluid"].nunique() > 1:
-            hours = read_provenance(folder / "filter")["settings"]["labelling_hours"]
-            multifluid = replace(multifluid, labelling_hours=float(hours))
-            if has_paired_fluids(read_table(folder / "fit-individual" / "individual.tsv"), multifluid):
+        is_uptake = read_provenance(folder / "filter")["settings"]["design"] != "chase"
+        if stages.multifluid and is_uptake and runs["fluid"].nunique() > 1:
+            individual_rates = read_table(folder / "fit-individual" / "individual.tsv")
+            if has_paired_fluids(individual_rates, multifluid):
                 multifluid_command.execute(ria, _stage(folder, "fit-multifluid"), multifluid, verdicts, checkpoints)
 
 

@@ -139,7 +139,11 @@ def judge_runs(measures: Mapping[Run, RunMeasures], fractions: Mapping[Run, str]
     # Each of two swapped runs points to the other's time, which is proof enough for the less clear one.
     faulty = [(run, one.measures) for run, one in verdicts.items() if one.fault and np.isfinite(one.severity)]
     for run, verdict in verdicts.items():
-        if not verdict.fault and verdict.is_suspect and any(_are_swapped(run, verdict.measures, *one) for one in faulty):
+        if (
+            not verdict.fault
+            and verdict.is_suspect
+            and any(_are_swapped(run, verdict.measures, *one) for one in faulty)
+        ):
             verdicts[run] = replace(verdict, fault=_departure(run, verdict.measures), severity=np.inf)
     return verdicts
 
