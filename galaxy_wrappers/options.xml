@@ -591,7 +591,7 @@ ln -s '$labelling.precursor' precursor &amp;&amp;
 </token>
     <xml name="fit_multifluid_options">
         <param argument="--verdicts" type="data" label="The filter's verdicts" help="The filter's observations.tsv, so that the proteins it dropped get a row too." format="tsv,tabular,csv,txt,xlsx" optional="true" />
-        <param argument="--labelling-hours" type="text" label="Hours of labelling" help="How long the tracer was given, from time 0; inf if it never stopped." value="9.0">
+        <param argument="--labelling-hours" type="text" label="Hours of labelling" help="How long the tracer was given, from time 0; inf if it never stopped. [default: 9 for an infusion, else inf]" optional="true">
             <expand macro="as_typed" />
         </param>
         <param argument="--plasma" type="text" label="Name of plasma" help="The name of plasma in the column 'fluid'." value="plasma">
