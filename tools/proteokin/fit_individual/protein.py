@@ -58,7 +58,7 @@ class _Estimate:
     @cached_property
     def summary(self) -> dict[str, Array]:
         """Each parameter's [(estimate, lower, upper), course]."""
-        summary = {}
+        summary: dict[str, Array] = {}
         for name in PARAMETERS:
             found = quantiles(getattr(self.draws, name))
             best = found[0] if self.best is None else getattr(self.best, name)[:, 0]

@@ -26,8 +26,8 @@ class VariancePrior:
     sd: float
     degrees: float
 
-    def moderated(self, squares: Array, degrees: Array) -> Array:
-        return (self.degrees * self.sd**2 + squares) / (self.degrees + degrees)
+    def moderated(self, squares: Array | float, degrees: Array | float) -> Array:
+        return np.asarray((self.degrees * self.sd**2 + squares) / (self.degrees + degrees))
 
     def log_density(self, log_sd: Array) -> Array:
         """Of ln SD, up to a constant."""
