@@ -24,9 +24,6 @@ RUN --mount=type=bind,source=containers/wheelhouse,target=/wheels add click nump
 FROM core AS netcdf
 RUN --mount=type=bind,source=containers/wheelhouse,target=/wheels add h5netcdf h5py xarray
 
-FROM core AS statistics
-RUN --mount=type=bind,source=containers/wheelhouse,target=/wheels add statsmodels
-
 FROM core AS plotting
 RUN --mount=type=bind,source=containers/wheelhouse,target=/wheels add matplotlib
 
@@ -51,7 +48,7 @@ RUN mkdir /tmp/warm && cd /tmp/warm \
     && chmod -R a+rX /opt/proteokin/cache && rm -rf /tmp/warm
 
 FROM sampling AS everything
-RUN --mount=type=bind,source=containers/wheelhouse,target=/wheels add jinja2 networkx pyopenms statsmodels
+RUN --mount=type=bind,source=containers/wheelhouse,target=/wheels add jinja2 networkx pyopenms
 
 FROM ${LAYER} AS tool
 # Where the package is there already, it stays as it is: numba's cache holds only for the files that it was made from.

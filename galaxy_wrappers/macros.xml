@@ -63,7 +63,7 @@ To use Galaxy's Filter or Sort on a table, first change its datatype to tabular.
     ]]></token>
     <token name="@LABELLING@"><![CDATA[
 The kind of experiment is named once, in **proteokin ingest**, and travels with the tables. For a table of your own,
-choose it here. Whatever you change under *Labelling and kinetics* must be the same in the filter and in every fit.
+choose it here. Whatever you change under *Labelling and kinetics* must be the same in the filter, in fit-study and in every fit.
 
 ========================== ========= ===========================================
 experiment                 kind      also

@@ -308,7 +308,7 @@ ln -s '$labelling.precursor' precursor &amp;&amp;
 #end if
 </token>
     <xml name="fit_individual_options">
-        <param argument="--study" type="data" label="Fit-study's model" help="The folder of fit-study, or its model.tsv. [default: the same is worked out here]" format="tsv,tabular,csv,txt,xlsx" optional="true" />
+        <param argument="--study" type="data" label="The model from fit-study" help="The folder of fit-study, or its model.tsv. [default: the same is worked out here]" format="tsv,tabular,csv,txt,xlsx" optional="true" />
         <param argument="--verdicts" type="data" label="The filter's verdicts" help="The filter's observations.tsv, so that the proteins it dropped get a row too." format="tsv,tabular,csv,txt,xlsx" optional="true" />
         <param argument="--design" type="select" label="Kind of experiment" help="The kind of experiment, which sets the kinetics and the label's residues. Name it once: the tables carry it to later tools. [default: that of the input, else infusion]" optional="true">
             <option value="infusion">infusion</option>
@@ -429,7 +429,7 @@ ln -s '$labelling.precursor' precursor &amp;&amp;
 #end if
 </token>
     <xml name="fit_population_options">
-        <param argument="--study" type="data" label="Fit-study's model" help="The folder of fit-study, or its model.tsv. [default: the same is worked out here]" format="tsv,tabular,csv,txt,xlsx" optional="true" />
+        <param argument="--study" type="data" label="The model from fit-study" help="The folder of fit-study, or its model.tsv. [default: the same is worked out here]" format="tsv,tabular,csv,txt,xlsx" optional="true" />
         <param argument="--verdicts" type="data" label="The filter's verdicts" help="The filter's observations.tsv, so that the proteins it dropped get a row too." format="tsv,tabular,csv,txt,xlsx" optional="true" />
         <param argument="--design" type="select" label="Kind of experiment" help="The kind of experiment, which sets the kinetics and the label's residues. Name it once: the tables carry it to later tools. [default: that of the input, else infusion]" optional="true">
             <option value="infusion">infusion</option>
@@ -478,6 +478,11 @@ ln -s '$labelling.precursor' precursor &amp;&amp;
             <param argument="--tune" type="integer" label="Tune" help="Warm-up steps of each chain. fit-multifluid doubles them." value="300" min="10" max="100000" />
             <param argument="--draws" type="integer" label="Draws" help="Draws kept from each chain. fit-multifluid doubles them." value="750" min="10" max="100000" />
             <param argument="--retries" type="integer" label="Retries" help="How often a poor fit is sampled again, longer and more carefully." value="2" min="0" max="5" />
+            <param argument="--sampler" type="select" label="Sampler" help="laplace needs no chains. nuts samples with PyMC, as the published priors do. auto: nuts where it must.">
+                <option selected="true" value="auto">auto</option>
+                <option value="laplace">laplace</option>
+                <option value="nuts">nuts</option>
+            </param>
             <param argument="--save-draws" type="boolean" label="Save draws" help="Write the posterior draws to draws.nc, which ArviZ opens." checked="false" truevalue="--save-draws" falsevalue="--no-save-draws" />
         </section>
         <section name="more" title="More options" expanded="false">
@@ -498,11 +503,6 @@ ln -s '$labelling.precursor' precursor &amp;&amp;
                 <option value="informative">informative</option>
             </param>
             <param argument="--relative-to-shift" type="boolean" label="Relative to shift" help="Test each protein's ratio against the one that all proteins share between the groups, and not against 1." checked="false" truevalue="--relative-to-shift" falsevalue="--no-relative-to-shift" />
-            <param argument="--sampler" type="select" label="Sampler" help="laplace needs no chains. nuts samples with PyMC, as the published priors do. auto: nuts where it must.">
-                <option selected="true" value="auto">auto</option>
-                <option value="laplace">laplace</option>
-                <option value="nuts">nuts</option>
-            </param>
             <param argument="--heavy-tails" type="boolean" label="Heavy tails" help="Allow for an extreme subject: flag it, and describe the others." checked="false" truevalue="--heavy-tails" falsevalue="--no-heavy-tails" />
             <param argument="--noise-level" type="select" label="Noise level" help="Whether each subject has its own noise level, or all share one as published. auto: own with --prior weak.">
                 <option selected="true" value="auto">auto</option>
@@ -568,7 +568,7 @@ $more.drop_bad_runs
 --retries '$sampling.retries'
 --prior '$more.prior'
 $more.relative_to_shift
---sampler '$more.sampler'
+--sampler '$sampling.sampler'
 $more.heavy_tails
 --noise-level '$more.noise_level'
 --min-subjects '$more.min_subjects'

@@ -49,6 +49,8 @@ APOE    LGPLVEQ S01     plasma 3      0.021
 APOE    LGPLVEQ S01     plasma 6      0.048
 ======= ======= ======= ====== ====== =====
 
+Give it the *model* from **proteokin fit-study** too, or it works the same out itself.
+
 @LABELLING@
 
 **What comes out**

@@ -42,6 +42,8 @@ Read *runs* first. A run that disagrees with the rest in most proteins (a wrong 
 the status ``failed``, with the time that would fit, and the fits leave it out. *subjects* has each subject's enrichment
 and precursor rate, and *shifts between groups* the change of rate that all proteins share, as by growth.
 
+It needs five proteins to learn from. With fewer, weak defaults serve, and runs are not judged.
+
 Give *model* to **proteokin fit-individual** and **proteokin fit-population**.
 
 @READING@

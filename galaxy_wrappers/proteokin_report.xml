@@ -41,14 +41,14 @@ proteokin report $linked
 The outputs of any proteokin tools, as they wrote them. Select all of a tool's outputs: each table is recognised by its
 columns, and the *settings* say how the results were made.
 
-================== ======================================
+================== =================================================
 for plots of       select the outputs of
-================== ======================================
-turnover           filter, fit-individual, fit-population
+================== =================================================
+turnover           filter, fit-study, fit-individual, fit-population
 plasma and CSF     fit-multifluid
 abundances         summarize-srm, quantify-lcms
 degradation        build-degradation-graph
-================== ======================================
+================== =================================================
 
 **What comes out**
 

@@ -40,13 +40,13 @@ _SECTIONS = {
             "shift",
         ],
     ),
-    "sampling": ("Sampling", ["chains", "tune", "draws", "retries", "save_draws"]),
+    "sampling": ("Sampling", ["sampler", "chains", "tune", "draws", "retries", "save_draws"]),
 }
 _LABELS = {
     "samples": "Sample sheet",
     "verdicts": "The filter's verdicts",
     "design": "Kind of experiment",
-    "study": "fit-study's model",
+    "study": "The model from fit-study",
     "heavy": "The heavy signal is a",
     "label_residue": "Labelled amino acids",
     "labelling_hours": "Hours of labelling",

@@ -4,6 +4,7 @@
       class: File
       path: ../test-data/fluids_ria.tsv
       filetype: tsv
+    design: infusion
     labelling_hours: '9'
   outputs:
     fits:

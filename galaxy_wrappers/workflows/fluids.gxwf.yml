@@ -9,16 +9,23 @@ creator:
 inputs:
   report_table:
     type: data
-    doc: A report from Skyline, or in MSstats' format.
+    doc: A search engine's export, a report from Skyline or in MSstats' format, or a table of RIAs.
   samples:
     type: data
     doc: Each run's subject, fluid, group and time.
     optional: true
+  design:
+    type: string
+    doc: The kind of experiment, which sets the kinetics and the label. If empty, that of the table, else infusion.
+    optional: true
+    restrictOnConnections: true
   labelling_hours:
     type: string
-    doc: How long the tracer was given, or inf.
-    default: '9'
+    doc: How long the tracer was given, or inf. If empty, 9 for an infusion, else inf.
+    optional: true
 outputs:
+  runs:
+    outputSource: fit-study/runs
   rates:
     outputSource: fit-individual/individual
   fits:
@@ -37,6 +44,7 @@ steps:
     in:
       files: report_table
       samples: samples
+      design: design
   filter:
     doc: Keep the peptides that show turnover.
     tool_id: proteokin_filter
@@ -44,12 +52,20 @@ steps:
     in:
       files: ingest/ria
       labelling_hours: labelling_hours
+  fit-study:
+    doc: Learn what all proteins share, and judge each run.
+    tool_id: proteokin_fit_study
+    tool_version: 0.1.0+galaxy0
+    in:
+      files: filter/ria
+      labelling_hours: labelling_hours
   fit-individual:
     doc: Fit each subject.
     tool_id: proteokin_fit_individual
     tool_version: 0.1.0+galaxy0
     in:
       files: filter/ria
+      study: fit-study/model
       verdicts: filter/observations
       labelling_hours: labelling_hours
   fit-multifluid:
@@ -72,9 +88,15 @@ steps:
           - filter/observations
           - filter/funnel
           - filter/provenance
+          - fit-study/runs
+          - fit-study/subjects
+          - fit-study/shifts
+          - fit-study/variances
+          - fit-study/provenance
           - fit-individual/individual
           - fit-individual/points
           - fit-individual/curves
+          - fit-individual/regions
           - fit-individual/provenance
           - fit-multifluid/multifluid
           - fit-multifluid/parameters

@@ -55,6 +55,7 @@ steps:
           - quantify-lcms/proteins
           - quantify-lcms/traces
           - quantify-lcms/calibration
+          - quantify-lcms/quality_controls
           - quantify-lcms/provenance
           - summarize-srm/abundance
           - summarize-srm/comparison

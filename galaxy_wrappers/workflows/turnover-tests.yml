@@ -8,7 +8,6 @@
       class: File
       path: ../test-data/turnover_samples.tsv
       filetype: tsv
-    labelling_hours: '9'
   outputs:
     rates:
       asserts:

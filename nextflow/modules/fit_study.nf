@@ -1,6 +1,5 @@
 process FIT_STUDY {
     tag "${meta.id}"
-    label 'process_single'
     container "${task.ext.image_prefix}proteokin-fit-study:${workflow.manifest.version}"
 
     input:

@@ -13,7 +13,7 @@ from tests.places import ROOT
 FOLDER = STATE / "docker"
 HOST = f"unix://{FOLDER}/socket"
 BASE = "localhost/python-base:bookworm"
-TOOLS = [*(name for name in COMMANDS if name != "run"), "all"]
+TOOLS = [*(name for name in COMMANDS if name not in ("run", "samples")), "all"]  # samples is in ingest's image
 
 
 def image_of(tool):

@@ -6,7 +6,7 @@ DATA = ROOT / "galaxy_wrappers/test-data"
 SUBSTRATE = "DRVYIHPFHL"
 WORKFLOWS = {
     "turnover": ["turnover", DATA / "turnover_report.csv", "--samples", DATA / "turnover_samples.tsv"],
-    "fluids": ["turnover", DATA / "fluids_ria.tsv"],
+    "fluids": ["turnover", DATA / "fluids_ria.tsv", "--design", "infusion"],
     "srm": ["srm", DATA / "srm_report.csv", "--samples", DATA / "srm_samples.tsv"],
     "lcms": [
         "lcms",

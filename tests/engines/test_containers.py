@@ -7,14 +7,17 @@ import pytest
 from tests.engines.docker import TOOLS, image_of
 from tests.engines.processes import call
 from tests.engines.studies import DATA, WORKFLOWS, assert_same_tables
+from tests.places import read_tsv
 
+FILTERED = ["/host/filter/ria.tsv", "--verdicts", "/host/filter/observations.tsv"]
 # Each tool's study, and its arguments. /host holds what `proteokin run` wrote for that study.
 JOBS = {
     "ingest": ("turnover", WORKFLOWS["turnover"][1:]),
     "filter": ("turnover", ["/host/ingest/ria.tsv"]),
-    "fit-individual": ("turnover", ["/host/filter/ria.tsv", "--verdicts", "/host/filter/observations.tsv"]),
-    "fit-population": ("turnover", ["/host/filter/ria.tsv", "--verdicts", "/host/filter/observations.tsv"]),
-    "fit-multifluid": ("fluids", ["/host/filter/ria.tsv", "--verdicts", "/host/filter/observations.tsv"]),
+    "fit-study": ("turnover", ["/host/filter/ria.tsv"]),
+    "fit-individual": ("turnover", [*FILTERED, "--study", "/host/fit-study"]),
+    "fit-population": ("turnover", [*FILTERED, "--study", "/host/fit-study"]),
+    "fit-multifluid": ("fluids", FILTERED),
     "summarize-srm": ("srm", ["/host/ingest/transitions.tsv"]),
     "quantify-lcms": ("lcms", WORKFLOWS["lcms"][1:]),
     "build-degradation-graph": ("degradation", WORKFLOWS["degradation"][1:]),
@@ -57,6 +60,15 @@ def test_each_image_gives_the_hosts_result(in_container, expected, tmp_path, too
     assert {path.name for path in (tmp_path / "result").iterdir()} == {path.name for path in (host / tool).iterdir()}
 
 
+def test_the_population_image_samples_too(in_container, expected, tmp_path):
+    short = ["--sampler", "nuts", "--tune", 100, "--draws", 100, "--retries", 0]
+    in_container("fit-population", "fit-population", *FILTERED, *short, "--out", "/out/nuts", host=expected("turnover"))
+    sampled = read_tsv(tmp_path / "nuts/population.tsv")
+    approximated = read_tsv(expected("turnover") / "fit-population/population.tsv")
+    assert set(sampled["sampler"]) == {"nuts"}
+    assert list(sampled["k_c_per_h"]) == pytest.approx(list(approximated["k_c_per_h"]), rel=0.15)
+
+
 def test_the_ingest_image_drafts_a_sample_sheet(in_container, tmp_path):
     in_container("ingest", "samples", DATA / "turnover_report.csv", "--out", "/out/sheet")
     assert "S01_plasma_3h\t\t\tS01\t3\t" in (tmp_path / "sheet/samples.tsv").read_text()
@@ -88,7 +100,7 @@ def test_the_whole_image_runs_a_workflow(in_container, expected, tmp_path):
 
 @pytest.mark.parametrize(
     ("tool", "library"),
-    [("ingest", "pymc"), ("ingest", "matplotlib"), ("fit-population", "pyopenms"), ("report", "pymc")],
+    [("fit-study", "pymc"), ("ingest", "matplotlib"), ("fit-population", "pyopenms"), ("report", "pymc")],
 )
 def test_images_hold_only_what_their_tool_needs(docker, tool, library):
     command = ["docker", "run", "--rm", "--network", "none", image_of(tool), "python", "-c", f"import {library}"]

@@ -41,22 +41,30 @@ def test_each_workflow_in_docker_equals_the_plain_run(docker, expected, tmp_path
     assert all("docker run" in path.read_text() for path in tmp_path.glob("work/*/*/.command.run"))
 
 
-def test_shards_a_killed_task_and_resuming_change_nothing(docker, expected, tmp_path):
-    arguments = ("-profile", "test,docker", "--shards", 2, "--pdf_proteins", 0)
+def test_shards_a_killed_task_and_resuming_change_nothing(docker, proteokin, tmp_path):
+    """The study has enough proteins for fit-study to learn from, which no shard has, and is no infusion."""
+    sizes = ("--proteins", 6, "--peptides", 2, "--subjects", 2, "--groups", 2, "--junk-share", 0)
+    proteokin("simulate", "turnover", "--design", "silac", *sizes, "--out", tmp_path / "study")
+    study = (tmp_path / "study/report.csv", "--samples", tmp_path / "study/samples.tsv", "--design", "silac")
+    proteokin("run", "turnover", *study, "--pdf-proteins", 0, "--out", tmp_path / "plain")
+    assert len(read_tsv(tmp_path / "plain/fit-study/variances.tsv"))
+
+    arguments = ("-profile", "test,docker", "--input", *study, "--shards", 2, "--pdf_proteins", 0)
     options = {"environment": docker, "config": KILL_ONCE}
     trace = finished(tmp_path, *arguments, **options)
     assert (
         list(trace.query("status == 'FAILED'")["exit"]) == [137]
         and trace["name"].str.contains("FIT_POPULATION").sum() == 2
     )
-    assert_same_tables(tmp_path / "results", expected("turnover"))
+    assert_same_tables(tmp_path / "results", tmp_path / "plain")
     assert set(finished(tmp_path, *arguments, "-resume", **options)["status"]) == {"CACHED"}
 
 
 def test_paired_fluids_from_a_table_with_an_awkward_name(docker, expected, tmp_path):
     shutil.copy(WORKFLOWS["fluids"][1], name := tmp_path / 'Ann\'s "best" data.tsv')
     title = 'it\'s $(touch x) "quoted"'
-    finished(tmp_path, "-profile", "test,docker", "--input", name, "--shards", 2, "--title", title, environment=docker)
+    arguments = ("--input", name, "--design", "infusion", "--shards", 2, "--title", title)
+    finished(tmp_path, "-profile", "test,docker", *arguments, environment=docker)
     assert_same_tables(tmp_path / "results", expected("fluids"))
     assert json.loads((tmp_path / "results/report/provenance.json").read_text())["settings"]["title"] == title
 
