@@ -67,7 +67,7 @@ def test_a_lighter_or_partial_label_is_not_the_heavy_one():
 
 
 def test_two_of_three_labels_can_be_chosen(caplog):
-    case("triple-silac", "report.csv", design="silac")
+    case("triple-silac", "report.csv", design="silac", channels="light,heavy")
     assert "'medium' was not used" in caplog.text
     ria = case("triple-silac", "report.csv", design="silac", channels="medium,heavy").ria
     assert half_life(ria) == pytest.approx(13.86, rel=0.03) and set(ria["design"]) == {"silac"}

@@ -15,7 +15,7 @@ from proteokin.formats.designs import DESIGN, DesignName, design_of
 from proteokin.formats.numbers import MISSING
 from proteokin.formats.reading import Table, column_batches, head_of, whole
 from proteokin.formats.samples import annotations, one_spelling
-from proteokin.formats.schemas import CENSORING, OBSERVATION, RIA_COLUMNS, SYNONYMS
+from proteokin.formats.schemas import CENSORING, MIXED, OBSERVATION, REFERENCE_RATIO, RIA_COLUMNS, SYNONYMS
 from proteokin.formats.shards import SHARD
 from proteokin.formats.spool import Spool
 from proteokin.formats.times import find_time, is_time
@@ -32,7 +32,7 @@ _UNLABELLED = tuple(
     for spelling in ("ll", "l")
 )
 _ALWAYS = [*RIA_COLUMNS, "outlier", PRECURSOR_RATE, *CENSORING]
-_IF_PRESENT = ["block", "gene", "labelled_sites", DESIGN]
+_IF_PRESENT = ["block", "gene", "labelled_sites", REFERENCE_RATIO, MIXED, DESIGN]
 _COURSE = ["subject", "fluid", "group"]
 _POINT = [*OBSERVATION, "group", "time_h", "run"]
 
@@ -180,7 +180,7 @@ def _typed(columns: Columns) -> pd.DataFrame:
     ria |= dict.fromkeys([*_COURSE, "fraction"], constant("", len(columns.frame)))
     ria |= {name: values.array for name, values in annotations(columns, ["group"]).items()}
     columns.refuse(np.isnan(ria["time_h"].to_numpy()), time, "every row needs a time")
-    for name in ("light", "heavy", "label_sites", PRECURSOR_RATE, "detection_limit", "labelled_sites"):
+    for name in ("light", "heavy", "label_sites", PRECURSOR_RATE, "detection_limit", "labelled_sites", REFERENCE_RATIO, MIXED):
         if (header := columns.find(name)) or name in _ALWAYS:
             ria[name] = columns.numbers(header)
             columns.refuse(ria[name] < 0, header or name, "it cannot be negative")

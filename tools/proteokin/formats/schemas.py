@@ -3,6 +3,8 @@
 OBSERVATION = ["protein", "peptide", "charge", "fraction", "subject", "fluid"]
 RIA_COLUMNS = [*OBSERVATION, "group", "run", "time_h", "light", "heavy", "ria", "label_sites", "shared"]
 CENSORING = ["censored", "detection_limit"]
+REFERENCE_RATIO = "reference_ratio"  # light + heavy over a third label, which is mixed into each sample
+MIXED = "mixed_area"  # of the form of a peptide that is labelled at only some of its sites
 
 # The preferred header comes first. Case, spaces and punctuation do not matter.
 SYNONYMS = {

@@ -1,29 +1,41 @@
 """ria.tsv, from the channel sums of a whole study."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from pathlib import Path
 
 import pandas as pd
 
 from proteokin.formats.categoricals import RowLookup, any_in_group, distinct_rows, row_groups
-from proteokin.formats.schemas import CENSORING, RIA_COLUMNS
+from proteokin.formats.schemas import CENSORING, MIXED, REFERENCE_RATIO, RIA_COLUMNS
 from proteokin.formats.spool import Spool
-from proteokin.formats.transitions import HEAVY, LIGHT, PRECURSOR
-from proteokin.inference.abundance import channel_sums, label_sites, tell_unpaired
+from proteokin.formats.transitions import HEAVY, LIGHT, PRECURSOR, RATIO
+from proteokin.inference.abundance import label_sites, tell_unpaired
+from proteokin.ingest.channels import MIXED_LABELS, mixing_factors, with_further_channels
 from proteokin.ingest.detection import COLUMNS, SAMPLE, Detection
 from proteokin.ingest.peptides import PEPTIDE, is_among
 from proteokin.ingest.reports import Source
 from proteokin.ingest.residues import labelled_residues
 from proteokin.ingest.settings import IngestSettings
-from proteokin.runtime.errors import count_of
+from proteokin.runtime.errors import InputError, count_of, listing
 from proteokin.runtime.progress import say
 
 
 class Abundances:
     """Takes the transitions batch by batch. The RIAs come afterwards, as what is too weak shows only in all of them."""
 
-    def __init__(self, sources: Sequence[Source], settings: IngestSettings, scratch: Path | None) -> None:
+    def __init__(
+        self, sources: Sequence[Source], labels: Collection[str], settings: IngestSettings, scratch: Path | None
+    ) -> None:
+        if settings.reference not in ("", *labels):
+            raise InputError(
+                f"--channels names the reference {settings.reference!r}, but the labels are {listing(labels)}."
+            )
+        unnamed = [name for name in labels if name not in (*settings.labels, settings.reference)]
+        self._mixed = next((name for name in unnamed if name in MIXED_LABELS), "")
+        # The labels that no column takes up. An export's own ratio is that of heavy to light.
+        taken = {settings.reference, self._mixed, *[RATIO] * (settings.labels != (LIGHT, HEAVY))}
+        self.plain_labels = [name for name in labels if name not in taken]
         self._settings, self._points = settings, Spool(scratch)
         self._is_targeted = pd.Series([source.reader.is_targeted for source in sources]).to_numpy()
         self._censors_any = settings.censors_zeros or not self._is_targeted.all()
@@ -40,7 +52,8 @@ class Abundances:
             is_sought = is_sought & (~is_targeted | (light & heavy))
         rows = transitions.drop(columns=["source", "position", "precursor_mz", "product_mz"])
         rows = rows.assign(partner_sought=is_sought, censors=self._settings.censors_zeros | ~is_targeted)
-        points = channel_sums(rows, self._settings.labels)
+        rows["is_searched"] = ~is_targeted
+        points = with_further_channels(rows, self._settings.labels, self._settings.reference, self._mixed)
         points["censors"] &= points[[LIGHT, HEAVY]].notna().any(axis=1)  # a ratio has no areas to judge
         self._points.add(points.drop(columns="truncated"))
 
@@ -54,9 +67,19 @@ class Abundances:
             detection = Detection.of(lambda: self._points.batches(COLUMNS), samples, self._settings.noise_floor)
         has_heavy = is_among(peptides, list(self._with_heavy(detection.noise_floor)))
         self.residues = labelled_residues(peptides["peptide"].tolist(), has_heavy, self._settings)
-        tally = Counter[str]()
+        tally, mixing = Counter[str](), None
+        if not self._is_targeted.all():
+            further = list(dict.fromkeys([*further, "labelled_sites"]))
+        further = further + [MIXED] * bool(self._mixed) + [REFERENCE_RATIO] * bool(self._settings.reference)
+        if self._settings.reference:
+            mixing = mixing_factors(self._points.batches(["protein", "fluid", "group", "run", REFERENCE_RATIO]))
         for points in self._points.batches():
             points["label_sites"] = label_sites(points["peptide"], self.residues)
+            # A search engine's heavy channel is labelled at every site, though it writes the sequence without them.
+            is_unstated = points["is_searched"] & points["labelled_sites"].isna()
+            points["labelled_sites"] = points["labelled_sites"].mask(is_unstated, points["label_sites"])
+            if mixing is not None:
+                points[REFERENCE_RATIO] /= points["run"].astype(str).map(mixing).fillna(1.0)
             yield self._judged(detection.censored(points[points["label_sites"] != 0]), tally)[
                 [*RIA_COLUMNS, *CENSORING, *further]
             ]

@@ -17,6 +17,7 @@ from proteokin.formats.sequences import (
 )
 from proteokin.formats.spool import Spool
 from proteokin.formats.transitions import HEAVY, LIGHT
+from proteokin.ingest.channels import PARTLY_LABELLED
 from proteokin.runtime.errors import count_of
 from proteokin.runtime.progress import say
 from proteokin.runtime.status import FAILED, OK, WARNING
@@ -60,7 +61,7 @@ def _with_labels_from_sequences(forms: pd.DataFrame) -> pd.DataFrame:
         light, labels = split[peptide]
         are_heaviest = {label.daltons in (0, heaviest[label.residue]) for label in labels}
         if len(labels) < most_sites[light] or len(are_heaviest) > 1:
-            return "partly labelled"
+            return PARTLY_LABELLED
         return HEAVY if are_heaviest == {True} else "medium"
 
     if labelled:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from proteokin.formats.transitions import standard_label
+from proteokin.formats.transitions import HEAVY, LIGHT, standard_label
 from proteokin.inference.settings import HeavySettings
 from proteokin.runtime.errors import InputError
 from proteokin.runtime.settings import setting
@@ -35,16 +35,27 @@ class IngestSettings(HeavySettings):
         None, "An area under this is too weak to see. [default: found from a heap of near-zero areas]", at_least=0
     )
     channels: str = setting(
-        "light,heavy",
-        "The two labels that the RIA is of, where there are more: medium,heavy gives heavy / (medium + heavy).",
-        metavar="LIGHT,HEAVY",
+        "auto",
+        "Of three labels, the old protein's, the new one's and perhaps a reference: medium,heavy,light. In a chase the "
+        "new one comes first. auto: by how they change with time, else light,heavy.",
+        metavar="OLD,NEW[,REFERENCE]",
     )
 
     @property
     def labels(self) -> tuple[str, str]:
         """The labels that stand as light and as heavy in ria.tsv."""
-        light, _, heavy = self.channels.partition(",")
-        return standard_label(light.strip()), standard_label(heavy.strip())
+        light, heavy, *_ = self._named
+        return light, heavy
+
+    @property
+    def reference(self) -> str:
+        """The label that is mixed into each sample, or ''."""
+        return "".join(self._named[2:])
+
+    @property
+    def _named(self) -> list[str]:
+        names = [LIGHT, HEAVY] if self.channels == "auto" else self.channels.split(",")
+        return [standard_label(name.strip()) for name in names]
 
     @property
     def censors_zeros(self) -> bool:
@@ -54,5 +65,7 @@ class IngestSettings(HeavySettings):
     def __post_init__(self) -> None:
         super().__post_init__()
         names = [name.strip() for name in self.channels.split(",")]
-        if len(names) != 2 or not all(names) or len(set(self.labels)) != 2:
-            raise InputError(f"--channels must name two labels, such as medium,heavy, but is {self.channels!r}.")
+        if len(self._named) not in (2, 3) or not all(names) or len(set(self._named)) != len(self._named):
+            raise InputError(
+                f"--channels must name two labels or three, such as medium,heavy,light, but is {self.channels!r}."
+            )

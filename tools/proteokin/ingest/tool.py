@@ -17,6 +17,7 @@ from proteokin.formats.spool import Spool
 from proteokin.formats.transitions import HEAVY, LIGHT, TRACER_CHANNELS, TRANSITION_COLUMNS
 from proteokin.inference.abundance import check_tracer, label_sites
 from proteokin.ingest.abundances import Abundances, tell_censored
+from proteokin.ingest.channels import chosen_channels
 from proteokin.ingest.detection import SAMPLE, Detection
 from proteokin.ingest.peptides import PEPTIDE, described_peptides, is_among, listed_peptides, with_verdicts
 from proteokin.ingest.readers import is_engine_export
@@ -87,9 +88,13 @@ def _from_areas(
     runs, covariates = described_runs(areas, samples, sources)
     kept, named_runs = forms.values[forms.values["left_out"] == ""], runs.values[runs.values["run"] != ""]
     labels = sorted(kept["label"].unique())
-    abundances = Abundances(sources, settings, scratch) if settings.heavy == "tracer" and len(kept) else None
-    if abundances:
-        check_tracer(labels, named_runs, settings.labels)
+    abundances = None
+    if settings.heavy == "tracer" and len(kept):
+        if settings.channels == "auto":
+            chosen = chosen_channels(labels, _kept_rows(areas, forms, runs, settings), settings.design == "chase")
+            settings = replace(settings, channels=chosen)
+        abundances = Abundances(sources, labels, settings, scratch)
+        check_tracer(abundances.plain_labels, named_runs, settings.labels)
     further = ["gene"] * bool((kept["gene"] != "").any())
     repeats, tally, with_area = Repeats(sources), Counter[str](), []
     for rows in _kept_rows(areas, forms, runs, settings):
