@@ -84,6 +84,10 @@ def filter_in_batches(survey: Survey, settings: FilterSettings) -> Iterator[Filt
         for ria in survey.batches():
             ria["shared"] |= ria["peptide"].isin(shared)
             observations, kept, ria["outlier"] = judge(ria, survey.points_of(ria))
+            if isinstance(settings.doubling_hours, float | int):  # the rules judge the loss rate
+                observations["k_c_per_h"] = np.maximum(
+                    observations["k_c_per_h"] - np.log(2) / settings.doubling_hours, 0
+                )
             # A fit that sees only a shard, and is given no study, takes the precursor's rate from here.
             ria[PRECURSOR_RATE] = (
                 ria["fluid"].map(rates).astype(float).map(lambda rate: float(f"{rate:.4g}"))

@@ -23,6 +23,7 @@ from proteokin.inference.turnover.posterior import Draws, grid_changes, linear_c
 from proteokin.inference.turnover.priors import Priors
 from proteokin.inference.turnover.protein import NO_RISE, FittedProtein, lacks
 from proteokin.inference.turnover.regions import outlines
+from proteokin.inference.turnover.synthesis import synthesis_columns
 from proteokin.inference.turnover.terms import PARAMETERS
 from proteokin.models.arrays import Array, Indices, codes_of, first_of, maxima, totals
 from proteokin.runtime.seeds import generator
@@ -192,6 +193,8 @@ def _measures(fitted: FittedProtein, protein: Protein) -> list[dict[str, Any]]:
         "outliers": totals(points.course, ~used & model.labelling.informs(points.time_h)).astype(int),
         PRECURSOR_RATE: np.exp(fitted.courses["log_precursor"]) if is_two_rate else np.nan,
     }
+    if model.amounts:
+        columns |= synthesis_columns(Laplace(fitted.fit), course_terms(fitted.fit), points.course)
     lists = [np.broadcast_to(values, len(points.courses)).tolist() for values in columns.values()]
     return [dict(zip(columns, row, strict=True)) for row in zip(*lists, strict=True)]
 

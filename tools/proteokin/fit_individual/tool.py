@@ -19,13 +19,15 @@ from proteokin.fit_individual.protein import (
 )
 from proteokin.fit_individual.settings import IndividualSettings
 from proteokin.formats.ria import PRECURSOR_RATE, RiaStudy
-from proteokin.formats.schemas import OBSERVATION
+from proteokin.formats.schemas import OBSERVATION, REFERENCE_RATIO
 from proteokin.formats.tables import Name, stacked, table_of
 from proteokin.inference.batches import joined
 from proteokin.inference.study.context import Context, Protein, protein_batches
+from proteokin.inference.study.degradation import as_degradation, less_growth
 from proteokin.inference.study.survey import Survey
 from proteokin.inference.turnover.priors import Priors, learn_priors
 from proteokin.inference.turnover.protein import ONE_TIME
+from proteokin.inference.turnover.synthesis import SYNTHESIS_COLUMNS
 from proteokin.models.arrays import Array
 from proteokin.runtime.status import summarise
 from proteokin.runtime.workers import map_items
@@ -137,6 +139,7 @@ def _result(
         *(name for name in ESTIMATES if settings.delay != 0 or not name.startswith("delay")),
         *[PRECURSOR_RATE] * (context.labelling.form == "two-rate"),
         *["r_squared", "peptide_sd_log_k_c", "label_sites", "observations", "points", "outliers", "status", "reason"],
+        *SYNTHESIS_COLUMNS * (REFERENCE_RATIO in ria),
     ]
     # A point that no fit has seen is listed too.
     values = np.full((len(ria), len(POINT_COLUMNS)), np.nan)
@@ -148,8 +151,8 @@ def _result(
     points = points.assign(group=ria["group"], censored=ria["censored"]).astype({"outlier": bool})
     curve_table = stacked(curves, keys, CURVE_COLUMNS)
     return IndividualResult(
-        table_of(rows, keys, columns),
+        as_degradation(table_of(rows, keys, columns), context.growth, judges_width=True),
         points[points["ria"].notna() | (points["censored"] != "")].reset_index(drop=True),
         curve_table[[*keys[:-1], *CURVE_COLUMNS, "group"]],
-        stacked(regions, [*_UNIT, "group"], REGION_COLUMNS),
+        less_growth(stacked(regions, [*_UNIT, "group"], REGION_COLUMNS), context.growth),
     )

@@ -11,6 +11,7 @@ from proteokin.fit_population.sampled import sampled_cohorts
 from proteokin.fit_population.settings import PopulationSettings
 from proteokin.formats.tables import add_rows
 from proteokin.inference.study.context import Context, Protein
+from proteokin.inference.study.degradation import degradation_ratio
 from proteokin.inference.turnover.aligned import aligned_model
 from proteokin.inference.turnover.likelihood import CurveLikelihood
 from proteokin.inference.turnover.misfit import NOT_DETERMINED, rate_warnings, study_warnings
@@ -76,7 +77,12 @@ def fit_protein(
         elif cohorts and learned:
             one, other = fitted_groups.index(group), fitted_groups.index(reference)
             shift, has_warning = learned.shifts.get((group, reference)), bool(warnings[one] or warnings[other])
-            add_comparison(tables, pair, cohorts.difference(one, other), shift, has_warning, settings)
+            difference, degradation = cohorts.difference(one, other), None
+            if context.growth:
+                growth = [context.growth.of_group(protein.fluid, name) for name in (group, reference)]
+                loss = cohorts.typical.log_k[[one, other]]
+                degradation = degradation_ratio(loss, difference.error, difference.degrees, growth)
+            add_comparison(tables, pair, difference, shift, has_warning, settings, degradation)
     return tables
 
 

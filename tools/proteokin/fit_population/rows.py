@@ -11,14 +11,17 @@ from proteokin.fit_population.cohorts import Cohorts, Difference
 from proteokin.fit_population.settings import PopulationSettings
 from proteokin.formats.tables import add_rows, with_interval
 from proteokin.inference.study.context import Protein
+from proteokin.inference.study.degradation import UNBOUNDED_RATIO
 from proteokin.inference.study.shifts import Shift
 from proteokin.inference.turnover.bands import band, curve_times, curves_of
+from proteokin.inference.turnover.combinations import Laplace
 from proteokin.inference.turnover.points import SEEN
 from proteokin.inference.turnover.posterior import Draws, quantiles
 from proteokin.inference.turnover.protein import FittedProtein
 from proteokin.inference.turnover.regions import outlines
+from proteokin.inference.turnover.synthesis import synthesis_columns
 from proteokin.inference.turnover.terms import Predictors
-from proteokin.models.arrays import first_of, totals
+from proteokin.models.arrays import Array, first_of, totals
 from proteokin.runtime.resume import Tables
 from proteokin.runtime.seeds import generator
 from proteokin.runtime.status import failure, verdict
@@ -51,6 +54,7 @@ def add_cohorts(
         **with_interval("correlation", quantiles(spreads.correlation) * if_fitted),
         subjects=np.bincount(points.group_of_course),
         sampler=cohorts.sampler,
+        **synthesis_columns(Laplace(fitted.fit), {"typical"}, points.group),
         **_columns(cohorts.diagnostics),
         **_columns([verdict(own) for own in warnings]),
     )
@@ -92,7 +96,9 @@ def add_comparison(
     shift: Shift | None,
     has_warning: bool,
     settings: PopulationSettings,
+    degradation: tuple[Array, float] | None = None,
 ) -> None:
+    """`difference` is in the loss rates. Where growth is known, `degradation` has the ratio without it, and its p."""
     row, tested = with_interval("k_c_ratio", difference.interval), difference
     if shift is not None:
         # What the subjects share is in the shift too, and cancels.
@@ -100,12 +106,15 @@ def add_comparison(
         relative = replace(difference, value=difference.value - shift.value, error=error)
         row |= with_interval("relative_ratio", relative.interval)
         tested = relative if settings.relative_to_shift else difference
+    p_value, warnings = tested.p_value, [_GROUPS_WARNING] * has_warning
+    if degradation is not None:
+        row |= with_interval("loss_ratio", difference.interval) | with_interval("k_c_ratio", degradation[0])
+        p_value = p_value if settings.relative_to_shift else degradation[1]
+        warnings += [UNBOUNDED_RATIO] * (not (degradation[0] > 0).all())
     if settings.relative_to_shift and shift is None:
         add_rows(tables, "comparison", **name, **row, **failure("too few proteins to tell the shift that all share"))
     else:
-        add_rows(
-            tables, "comparison", **name, **row, p_value=tested.p_value, **verdict([_GROUPS_WARNING] * has_warning)
-        )
+        add_rows(tables, "comparison", **name, **row, p_value=p_value, **verdict(warnings))
 
 
 def add_covariates(tables: Tables, protein: Protein, effects: Mapping[str, Difference], has_warning: bool) -> None:

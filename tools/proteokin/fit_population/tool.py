@@ -12,14 +12,17 @@ from proteokin.fit_population.hierarchy import compiled_model
 from proteokin.fit_population.protein import fit_protein
 from proteokin.fit_population.settings import PopulationSettings
 from proteokin.formats.ria import RiaStudy
-from proteokin.formats.schemas import with_intervals
+from proteokin.formats.schemas import REFERENCE_RATIO, with_intervals
 from proteokin.formats.tables import gathered
 from proteokin.inference.batches import joined
 from proteokin.inference.comparison import q_values, reference_group
 from proteokin.inference.sampling.chains import DIAGNOSTICS
 from proteokin.inference.study.context import Context, Protein, protein_batches
+from proteokin.inference.study.degradation import as_degradation, less_growth
+from proteokin.inference.study.growth import Growth
 from proteokin.inference.study.survey import Survey
 from proteokin.inference.turnover.priors import Priors, learn_priors
+from proteokin.inference.turnover.synthesis import SYNTHESIS_COLUMNS
 from proteokin.runtime.resume import Checkpoints, Tables, map_resumably
 from proteokin.runtime.status import summarise
 
@@ -120,7 +123,8 @@ def fit_in_batches(
 
     judged = []
     for ria, proteins in protein_batches(survey, verdicts):
-        result = _result(map_resumably(work, proteins, bytes, kept, prepare, settings.threads), proteins, ria, settings)
+        outcomes = map_resumably(work, proteins, bytes, kept, prepare, settings.threads)
+        result = _without_growth(_result(outcomes, proteins, ria, settings, bool(context.growth)), context.growth)
         judged.append(result.population[_VERDICT])
         yield result
     rows = pd.concat(judged)
@@ -138,8 +142,18 @@ def _fit_protein(
     return fit_protein(protein, context, priors.get(protein.fluid, Priors()), reference, settings)
 
 
+def _without_growth(result: PopulationResult, growth: Growth) -> PopulationResult:
+    return replace(
+        result,
+        population=as_degradation(result.population, growth),
+        subjects=as_degradation(result.subjects, growth),
+        regions=less_growth(result.regions, growth),
+        draws=None if result.draws is None else less_growth(result.draws, growth),
+    )
+
+
 def _result(
-    outcomes: list[Tables], proteins: list[Protein], ria: pd.DataFrame, settings: PopulationSettings
+    outcomes: list[Tables], proteins: list[Protein], ria: pd.DataFrame, settings: PopulationSettings, grows: bool
 ) -> PopulationResult:
     def table(name: str, keys: list[str], *columns: str) -> pd.DataFrame:
         return gathered(outcomes, name, [*_COHORT, *keys, *columns], [*_COHORT, *keys])
@@ -147,15 +161,23 @@ def _result(
     spreads, ratio = ["sd_log_k_c", "sd_log_lambda", "correlation"], with_intervals("k_c_ratio")
     own = [*["delay_h"] * (settings.delay != 0), "own_k_c_per_h", "shrinkage", "extreme_probability", "points"]
     covariates = ["protein", "fluid", "covariate", *ratio, "p_value", *_VERDICT]
+    synthesis = SYNTHESIS_COLUMNS * (REFERENCE_RATIO in ria)
+    other_ratios = with_intervals("relative_ratio", *["loss_ratio"] * grows)
     return PopulationResult(
         population=table(
-            "population", [], *_RATES, *with_intervals(*spreads), "subjects", *DIAGNOSTICS, *_VERDICT, "sampler"
+            "population",
+            [],
+            *_RATES,
+            *with_intervals(*spreads),
+            "subjects",
+            *DIAGNOSTICS,
+            *_VERDICT,
+            "sampler",
+            *synthesis,
         ),
         subjects=table("subjects", ["subject"], *_RATES, *own, *_VERDICT),
         curves=table("curves", ["subject"], "kind", "time_h", *with_intervals("ria")),
-        comparison=table(
-            "comparison", ["reference"], *ratio, "p_value", "q_value", *_VERDICT, *with_intervals("relative_ratio")
-        ),
+        comparison=table("comparison", ["reference"], *ratio, "p_value", "q_value", *_VERDICT, *other_ratios),
         regions=table("regions", [], "level", "lambda", "k_c_per_h"),
         predictions=_predictions(outcomes, proteins, ria),
         draws=table("draws", ["subject"], "chain", "k_c_per_h", "lambda", *spreads) if settings.save_draws else None,

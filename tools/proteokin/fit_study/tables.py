@@ -10,6 +10,8 @@ from scipy.special import stdtrit
 from proteokin.formats.ria import PRECURSOR_RATE
 from proteokin.formats.schemas import with_intervals
 from proteokin.formats.tables import Name, table_of, with_interval
+from proteokin.inference.study.degradation import GROWTH
+from proteokin.inference.study.growth import Growth
 from proteokin.inference.study.learning import LearnedStudy
 from proteokin.inference.turnover.labelling import Labelling
 from proteokin.inference.turnover.noise import LEVELS
@@ -17,6 +19,8 @@ from proteokin.inference.turnover.points import COURSE
 from proteokin.inference.turnover.terms import Effect, SharedEffects
 from proteokin.models.arrays import Array
 from proteokin.runtime.status import failure, verdict
+
+PROLINE = "heavy_proline_share"
 
 _MEASURES = [
     "proteins",
@@ -60,8 +64,23 @@ def subjects_table(studies: Mapping[str, LearnedStudy], labelling: Labelling) ->
                 **with_interval("enrichment_ratio", _product(effects, enrichment)),
                 **with_interval(PRECURSOR_RATE, _product(effects, Effect("precursor rate"), precursor)),
                 **with_interval("rate_ratio", _product(effects, rate, Effect("paired", course.subject))),
+                **with_interval(PROLINE, np.maximum(1 - _product(effects, Effect("proline"))[[0, 2, 1]], 0)),
             }
-    return table_of(rows, COURSE, with_intervals("plateau", "enrichment_ratio", PRECURSOR_RATE, "rate_ratio"))
+    estimates = ["plateau", "enrichment_ratio", PRECURSOR_RATE, "rate_ratio", *[PROLINE] * labelling.converts_arginine]
+    return table_of(rows, COURSE, with_intervals(*estimates))
+
+
+def with_growth(subjects: pd.DataFrame, growth: Growth) -> pd.DataFrame:
+    return subjects.assign(**with_interval(GROWTH, growth.of_rows(subjects))) if growth else subjects
+
+
+def with_precursor(runs: pd.DataFrame, labelling: Labelling) -> pd.DataFrame:
+    """Add the enrichment at each run's time, where mixed forms tell it."""
+    if not labelling.recycled:
+        return runs
+    curves = (labelling.recycled[names] for names in zip(runs["fluid"], runs["group"], strict=True))
+    pairs = zip(curves, runs["time_h"], strict=True)
+    return runs.assign(precursor_enrichment=[float(one.plateau * one.precursor(time, 1.0)) for one, time in pairs])
 
 
 def shifts_table(studies: Mapping[str, LearnedStudy], reference: str) -> pd.DataFrame:

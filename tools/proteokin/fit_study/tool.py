@@ -6,7 +6,15 @@ from dataclasses import dataclass
 import pandas as pd
 
 from proteokin.fit_study.settings import StudySettings
-from proteokin.fit_study.tables import runs_table, shifts_table, subjects_table, variances_table
+from proteokin.fit_study.tables import (
+    PROLINE,
+    runs_table,
+    shifts_table,
+    subjects_table,
+    variances_table,
+    with_growth,
+    with_precursor,
+)
 from proteokin.formats.ria import RiaStudy
 from proteokin.inference.comparison import reference_group
 from proteokin.inference.study.context import title_of
@@ -72,9 +80,12 @@ def study_of(survey: Survey, settings: StudySettings) -> StudyResult:
         raise InputError("fit-study needs all proteins, but this table is a shard. Run it before split.")
     studies, model = survey.learn(settings)
     reference = reference_group({run.course.group for run in survey.fractions}, settings.reference_group, False)
+    labelling = survey.labelling_given(survey.findings)
     result = StudyResult(
-        runs_table(studies, settings.drop_bad_runs),
-        subjects_table(studies, survey.labelling),
+        with_precursor(runs_table(studies, settings.drop_bad_runs), labelling),
+        with_growth(
+            subjects_table(studies, labelling if labelling.recycled else survey.labelling), survey.growth(studies)
+        ),
         shifts_table(studies, reference),
         variances_table(studies),
         model,
@@ -101,6 +112,11 @@ def _describe(studies: Mapping[str, LearnedStudy], result: StudyResult) -> None:
             if own[column].notna().any():
                 low, high = (f"{value:.3g}" for value in own[column].agg(["min", "max"]))
                 say(words.format(low if low == high else f"{low} to {high}"))
+        if (converted := own.iloc[0].filter(like=PROLINE)).get(f"{PROLINE}_lower", 0) > 0:
+            say(
+                "About {:.1%} of the proline in labelled protein is heavy ({:.1%} to {:.1%}), as when cells make it "
+                "from arginine. The fits allow for that.".format(*converted)
+            )
     for row in result.shifts.dropna(subset="k_c_ratio").itertuples():
         if not row.k_c_ratio_lower <= 1 <= row.k_c_ratio_upper:
             say(

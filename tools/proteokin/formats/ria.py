@@ -180,7 +180,16 @@ def _typed(columns: Columns) -> pd.DataFrame:
     ria |= dict.fromkeys([*_COURSE, "fraction"], constant("", len(columns.frame)))
     ria |= {name: values.array for name, values in annotations(columns, ["group"]).items()}
     columns.refuse(np.isnan(ria["time_h"].to_numpy()), time, "every row needs a time")
-    for name in ("light", "heavy", "label_sites", PRECURSOR_RATE, "detection_limit", "labelled_sites", REFERENCE_RATIO, MIXED):
+    for name in (
+        "light",
+        "heavy",
+        "label_sites",
+        PRECURSOR_RATE,
+        "detection_limit",
+        "labelled_sites",
+        REFERENCE_RATIO,
+        MIXED,
+    ):
         if (header := columns.find(name)) or name in _ALWAYS:
             ria[name] = columns.numbers(header)
             columns.refuse(ria[name] < 0, header or name, "it cannot be negative")

@@ -47,7 +47,13 @@ class KineticSettings(OutlierSettings, DesignSettings):
     precursor_rate: float | None = setting(
         None, "For two-rate, per hour. [default: estimated for each subject from many proteins]", above=0
     )
-    doubling_hours: float | None = setting(None, "The cells' doubling time, to take growth out of the rate.", above=0)
+    doubling_hours: float | Literal["estimate"] | None = setting(
+        None,
+        "The cells' doubling time, to take growth out of the rate. estimate: each group's, from its slowest proteins. "
+        "[default: the sample sheet's doubling_hours]",
+        above=0,
+        metavar="HOURS|estimate",
+    )
     plateau: float | Literal["auto", "fit", "shared", "precursor"] | None = setting(
         None,
         "The RIA that proteins tend to. fit: each has its own. shared: one for all, estimated from them. precursor: "

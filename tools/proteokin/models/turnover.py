@@ -71,11 +71,11 @@ class TwoRate(Kinetics):
         # While tracer is given, (1 - exp(-rate t))^power is a sum of exponentials, by the binomial theorem.
         response = -np.expm1(-k * during_h)
         for order in range(1, power + 1):
-            response = response + (-1) ** order * math.comb(power, order) * _decay_response(order * rate, k, during_h)
+            response = response + (-1) ** order * math.comb(power, order) * decay_response(order * rate, k, during_h)
         if np.isinf(self.labelling_h):
             return np.asarray(response)
         after_h, left = np.maximum(time_h - self.labelling_h, 0.0), (-np.expm1(-rate * self.labelling_h)) ** power
-        return np.asarray(response * np.exp(-k * after_h) + left * _decay_response(power * rate, k, after_h))
+        return np.asarray(response * np.exp(-k * after_h) + left * decay_response(power * rate, k, after_h))
 
     def precursor(self, time_h: Array, k: Array | float) -> Array:
         return pulse(lambda since_h: -np.expm1(-self.precursor_per_h * since_h), time_h, self.labelling_h)
@@ -112,7 +112,7 @@ def pulse(step_response: Callable[[Array], Array], time_h: Array, labelling_h: f
     return rise if np.isinf(labelling_h) else rise - step_response(np.maximum(time_h - labelling_h, 0.0))
 
 
-def _decay_response(decay: Array | float, k: Array | float, time_h: Array) -> Array:
+def decay_response(decay: Array | float, k: Array | float, time_h: Array) -> Array:
     """Return beta for alpha = exp(-decay t), in a form that stays exact when the two rates coincide."""
     gap = np.maximum(np.abs(k - decay), 1e-100)
     return np.asarray(-k / gap * np.exp(-np.minimum(decay, k) * time_h) * np.expm1(-gap * time_h))

@@ -55,12 +55,18 @@ def shown_columns(section: Section) -> dict[str, list[str]]:
             cells = list(table[column.name])
         elif f"{column.name}_lower" in table:
             ends = zip(*(map(_number, table[column.name + suffix]) for suffix in ("", "_lower", "_upper")), strict=True)
-            cells = [f"{value} ({lower} to {upper})" if lower and upper else value for value, lower, upper in ends]
+            cells = [_with_interval(*three) for three in ends]
         else:
             cells = list(map(_number, table[column.name]))
         if any(cells):
             shown[column.title] = cells
     return shown
+
+
+def _with_interval(value: str, lower: str, upper: str) -> str:
+    if lower and upper:
+        return f"{value} ({lower} to {upper})"
+    return value or (lower and f"over {lower}")
 
 
 def _number(value: float) -> str:

@@ -42,6 +42,12 @@ def experiment_of(settings: TurnoverSimulationSettings) -> Experiment:
     experiment = replace(_EXPERIMENTS[settings.design], **{name: one for name, one in given.items() if one is not None})
     if experiment.min_rate > experiment.max_rate:
         raise InputError("--min-rate is above --max-rate. Swap them.")
+    if (settings.reference_channel or settings.mixed_forms) and (settings.paired_fluids or not experiment.label):
+        raise InputError("--reference-channel and --mixed-forms need --design diet, silac or chase, in single fluids.")
+    if settings.reference_channel and settings.mixed_forms:
+        raise InputError("Give --reference-channel or --mixed-forms, but not both.")
+    if settings.doubling_hours and (settings.paired_fluids or experiment.kinetics == "two-compartment"):
+        raise InputError("--doubling-hours needs --kinetics one-pool or two-rate, in single fluids.")
     return experiment
 
 
@@ -68,6 +74,8 @@ def time_courses(settings: TurnoverSimulationSettings) -> pd.DataFrame:
     courses = pd.DataFrame(rows, columns=["subject", "fluid", "group", "place", "group_number"])
     # A third of the first group and two thirds of the others are in the second batch.
     is_second = (courses["place"] % 3 == 0) != (courses.pop("group_number") > 0)
+    if settings.doubling_hours:
+        courses["doubling_hours"] = settings.doubling_hours / settings.growth_ratio ** (courses["group"] != "control")
     return courses.assign(batch=np.where(is_second, "B", "A"))
 
 

@@ -7,6 +7,8 @@ from scipy.integrate import solve_ivp
 
 from proteokin.models.arrays import Array
 
+_BULK_RATES = np.array([0.7, 3.0, 12.0])  # of slow, usual and fast proteins, times the length of the study
+
 
 def integrate_pulse(
     change: Callable[[Array, float], Array], shape: tuple[int, ...], time_h: Array, labelling_h: float
@@ -35,12 +37,16 @@ def labelled_forms(
     time_h: Array,
     labelling_h: float,
     is_chase: bool,
+    recycled_share: float = 0.0,
+    final_amount: Array | float = 1.0,
 ) -> Array:
     """Return the share of each peptide's molecules that have 0, 1, ... labelled sites [form, peptide, time].
 
     Each new molecule takes its residues from the precursor pool one by one. Without a `precursor_rate`, the pool
-    follows the tracer at once.
+    follows the tracer at once. A share of it may come from the bulk of all protein instead. The shares add up to the
+    peptide's amount, which tends from 1 to `final_amount`.
     """
+    bulk_rates = _BULK_RATES[:, None] / time_h.max()
     forms = int(sites.max()) + 1
 
     def newly_made(enrichment: Array) -> Array:
@@ -53,13 +59,16 @@ def labelled_forms(
     before = newly_made(plateau * is_chase)
 
     def change(state: Array, tracer: float) -> Array:
-        """The state is the pool's progress from 0 to 1, and then each form's change since time 0."""
+        """The state is the pool's progress from 0 to 1, each form's change since time 0, and the bulk's progress."""
         progress = np.full(len(k_c), tracer) if precursor_rate is None else state[0]
-        made = newly_made(plateau * (1 - progress if is_chase else progress))
+        changes, bulk = state[1 : forms + 1], state[forms + 1 :]
+        free = progress + recycled_share * (bulk.mean(axis=0) - progress)
+        made = final_amount * newly_made(plateau * (1 - free if is_chase else free))
         filling = (tracer - progress) * (0.0 if precursor_rate is None else precursor_rate)
-        return np.vstack([filling, k_c * (made - before - state[1:])])
+        return np.vstack([filling, k_c * (made - before - changes), bulk_rates * (free - bulk)])
 
-    return np.asarray(before[..., None] + integrate_pulse(change, (forms + 1, len(k_c)), time_h, labelling_h)[1:])
+    states = integrate_pulse(change, (1 + forms + len(bulk_rates), len(k_c)), time_h, labelling_h)
+    return np.asarray(before[..., None] + states[1 : forms + 1])
 
 
 def two_compartments(k_c: Array, time_h: Array, labelling_h: float, precursor_rate: float | None = None) -> Array:

@@ -56,6 +56,20 @@ class TurnoverSimulationSettings(Settings):
     )
     run_sd: float = setting(0.0, "SD of ln(heavy / light) between runs, the same in all proteins.", at_least=0)
     group_shift: float = setting(1.0, "Ratio of all rates to the first group's, as by growth.", above=0)
+    doubling_hours: float | None = setting(None, "The first group's doubling time, written into the sheet.", above=0)
+    growth_ratio: float = setting(1.0, "Ratio of the other groups' growth rate to the first's.", above=0)
+    stable_share: float = setting(0.0, "Share of the proteins that are hardly degraded at all.", at_least=0, at_most=1)
+    reference_channel: bool = setting(False, "The label goes from medium to heavy, and light is a reference.")
+    amount_sd: float = setting(
+        0.0, "SD of ln(final / first amount) in the third of the proteins whose amount is not steady.", at_least=0
+    )
+    recycled_share: float = setting(
+        0.0, "Share of the free amino acid that comes from degraded protein.", at_least=0, at_most=0.9
+    )
+    mixed_forms: bool = setting(False, "Report the once labelled form of the peptides with two label sites.")
+    proline_conversion: float = setting(
+        0.0, "Share of the proline that is made from the tracer.", at_least=0, at_most=1
+    )
     batch_effect: float = setting(
         0.0, "SD of a protein's ln k_c between two batches, which the groups share unevenly.", at_least=0
     )

@@ -24,6 +24,8 @@ _JUNK = ["flat", "falling", "erratic", "faint", "sparse"]
 _TYPICAL_AREA = 1e6
 _UNIT, _COURSE = ["protein", "subject", "fluid"], ["subject", "fluid", "group"]
 _SITES = {"L": [1, 1, 2, 3], "K": [1, 1, 1, 2]}
+_MIXING_SD = 0.1  # of the logarithm of the amount of reference in a run
+_STABLE_OVER_SLOWEST, _UNSTEADY_SHARE = 0.05, 1 / 3
 _PAIRED_SHARE = 0.8  # of the variance between subjects
 
 
@@ -60,18 +62,23 @@ def simulate_turnover(settings: TurnoverSimulationSettings | None = None) -> Tur
     else:
         truth, truth_curves = _true_parameters(courses, settings, experiment, random), None
     observations = peptides.merge(truth.assign(row=range(len(truth))), on="protein")
+    third = None
     if settings.paired_fluids:
         # Each site is another chance to carry a label. This is close to how the share of labelled molecules grows.
         amplitude, sites = observations[["lambda_1"]].to_numpy(), observations[["label_sites"]].to_numpy()
         ria = observed[observations["row"]] * (1 - (1 - amplitude) ** sites) / amplitude
     else:
-        ria = _true_rias(observations, times, settings, experiment, random)
+        ria, third = _true_rias(observations, times, settings, experiment, random)
     scatter = random.normal(0, settings.sample_sd, (len(truth), len(times)))[observations["row"]]
     scatter += random.normal(0, settings.run_sd, (len(courses), len(times)))[observations["course"]]
     ria = ria * np.exp(scatter) / (1 + ria * np.expm1(scatter))
-    areas = np.stack(_areas(observations, ria, times, settings, random), axis=-1)
-    report = _skyline_report(observations, samples, areas, experiment)
-    sheet = samples[["run", *_COURSE, "time_h", *["batch"] * (settings.batch_effect > 0)]]
+    if third is not None and settings.reference_channel:
+        third = third * random.lognormal(0, _MIXING_SD, (len(courses), len(times)))[observations["course"]]
+        third = third * random.lognormal(0, settings.sample_sd, (len(truth), len(times)))[observations["row"]]
+    areas = np.stack(_areas(observations, ria, third, times, settings, random), axis=-1)
+    report = _skyline_report(observations, samples, areas, experiment, settings.reference_channel)
+    further = ["batch"] * (settings.batch_effect > 0) + ["doubling_hours"] * bool(settings.doubling_hours)
+    sheet = samples[["run", *_COURSE, "time_h", *further]]
     return TurnoverSimulation(
         report,
         with_swapped_times(sheet) if settings.swapped_runs else sheet,
@@ -107,6 +114,13 @@ def _true_parameters(
     typical = proteins.merge(courses[["fluid"]].drop_duplicates(), how="cross")
     log_k = random.uniform(np.log(experiment.min_rate), np.log(experiment.max_rate), len(typical))
     typical["typical_k_c_per_h"] = np.exp(log_k)
+    if settings.stable_share:
+        is_stable = random.random(len(typical)) < settings.stable_share
+        typical.loc[is_stable, "typical_k_c_per_h"] = _STABLE_OVER_SLOWEST * experiment.min_rate
+    typical["amount_ratio"] = 1.0
+    if settings.amount_sd:
+        is_unsteady = random.random(len(typical)) < _UNSTEADY_SHARE
+        typical["amount_ratio"] = random.lognormal(0, settings.amount_sd * is_unsteady)
     typical["typical_lambda"] = experiment.plateau or random.uniform(0.08, 0.2, len(typical))
     truth = typical.merge(courses, on="fluid").sort_values([*_UNIT, "group"], ignore_index=True)
 
@@ -154,6 +168,10 @@ def _true_parameters(
     if experiment.kinetics == "two-rate":
         columns.append("precursor_rate_per_h")
         truth[columns[-1]] = experiment.precursor_rate * of_subjects(3 * settings.shared_sd)
+    truth["loss_per_h"] = truth["k_c_per_h"] + np.log(2) / truth.get("doubling_hours", np.inf)
+    truth["synthesis_per_h"] = truth["loss_per_h"] * truth["amount_ratio"]
+    columns += ["loss_per_h"] * bool(settings.doubling_hours)
+    columns += ["amount_ratio", "synthesis_per_h"] * bool(settings.amount_sd or settings.reference_channel)
     return truth[columns]
 
 
@@ -163,9 +181,10 @@ def _true_rias(
     settings: TurnoverSimulationSettings,
     experiment: Experiment,
     random: np.random.Generator,
-) -> Array:
-    """Return heavy / (light + heavy) [observation, time], for the form that is measured as heavy."""
-    k_c = observations["k_c_per_h"].to_numpy() * observations["rate_ratio"].to_numpy()
+) -> tuple[Array, Array | None]:
+    """Return heavy / (light + heavy) [observation, time], for the form that is measured as heavy, and a third
+    channel over light + heavy."""
+    k_c = observations.get("loss_per_h", observations["k_c_per_h"]).to_numpy() * observations["rate_ratio"].to_numpy()
     k_c = k_c * random.lognormal(0, settings.observation_sd, len(observations))
     rates = {"two-compartment": k_c, "two-rate": observations.get("precursor_rate_per_h")}.get(experiment.kinetics)
     sites, plateau = observations["label_sites"].to_numpy(), observations["lambda"].to_numpy()
@@ -177,9 +196,18 @@ def _true_rias(
         times - settings.delay,
         experiment.labelling_hours,
         settings.design == "chase",
+        settings.recycled_share,
+        np.asarray(observations.get("amount_ratio", 1.0)),
     )
-    heavy = forms[sites, np.arange(len(sites))] * (sites > 0)[:, None] if experiment.label else 1 - forms[0]
-    return np.asarray(heavy / (forms[0] + heavy))
+    heavy = forms[sites, np.arange(len(sites))] * (sites > 0)[:, None] if experiment.label else forms[1:].sum(axis=0)
+    # Only the molecules whose prolines are all light stay in the heavy peak.
+    kept = (1 - settings.proline_conversion) ** observations["peptide"].str.count("P").to_numpy()[:, None]
+    total, third = forms[0] + kept * heavy, None
+    if settings.reference_channel:
+        third = 1 / total
+    elif settings.mixed_forms:
+        third = np.where(sites[:, None] == 2, kept * forms[1] / total, np.nan)
+    return np.asarray(kept * heavy / total), third
 
 
 def _peptides(
@@ -212,11 +240,12 @@ def _sequence(random: np.random.Generator, sites: int, residue: str) -> str:
 def _areas(
     observations: pd.DataFrame,
     enrichment: Array,
+    third: Array | None,
     times: Array,
     settings: TurnoverSimulationSettings,
     random: np.random.Generator,
-) -> tuple[Array, Array]:
-    """Return light and heavy areas [observation, time, transition]."""
+) -> list[Array]:
+    """Return the areas of light, heavy and any third channel [observation, time, transition]."""
     count, points = len(observations), enrichment.shape
     kind, area, ria = observations[["kind"]].to_numpy(), observations[["area"]].to_numpy(), enrichment
     height = enrichment.max(axis=1, keepdims=True)
@@ -243,31 +272,43 @@ def _areas(
 
     light, heavy = measured(total * (1 - ria[..., None])), measured(total * ria[..., None])
     lost = random.random(points) < np.where(kind == "sparse", 0.7, settings.missing_share)
-    light[lost] = heavy[lost] = np.nan
-    for areas in (light, heavy):
+    channels = [light, heavy] if third is None else [light, heavy, measured(total * third[..., None])]
+    for areas in channels:
+        areas[lost] = np.nan
         areas[areas.sum(axis=-1) < settings.detection_limit * _TYPICAL_AREA] = np.nan
-    return light.round(1), heavy.round(1)
+    return [areas.round(1) for areas in channels]
 
 
 def _skyline_report(
-    observations: pd.DataFrame, samples: pd.DataFrame, areas: Array, experiment: Experiment
+    observations: pd.DataFrame, samples: pd.DataFrame, areas: Array, experiment: Experiment, has_reference: bool
 ) -> pd.DataFrame:
     """`areas` is [observation, time, transition, label]."""
     runs = np.full((observations["course"].max() + 1, areas.shape[1]), -1, dtype=np.int32)
     runs[samples["course"], samples["time"]] = range(len(samples))
     run = np.broadcast_to(runs[observations["course"], :, None, None], areas.shape)
-    observation, _, transition, label = np.nonzero(run >= 0)
+    is_listed, labels = run >= 0, ["light", "heavy"]
     codes, light = pd.factorize(observations["peptide"])
     heavy = light.str.replace(experiment.residue, experiment.residue + experiment.label)
+    sequences = [light, heavy]
+    if has_reference:
+        labels = ["medium", "heavy", "light"]
+        sequences = [light.str.replace(experiment.residue, f"{experiment.residue}[+4]"), heavy, light]
+    elif areas.shape[3] > 2:
+        labels.append("mixed")
+        sequences.append(light.str.replace(experiment.residue, experiment.residue + experiment.label, n=1))
+        is_listed[observations["label_sites"].to_numpy() != 2, :, :, 2] = False
+    observation, _, transition, label = np.nonzero(is_listed)
     return pd.DataFrame(
         {
             "Protein Name": pd.Categorical(observations["protein"]).take(observation),
-            "Peptide Modified Sequence": pd.Categorical([*light, *heavy]).take(codes[observation] + label * len(light)),
+            "Peptide Modified Sequence": pd.Categorical(np.concatenate(sequences)).take(
+                codes[observation] + label * len(light)
+            ),
             "Precursor Charge": 2,
             "Fragment Ion": pd.Categorical.from_codes(transition, [f"y{4 + n}" for n in range(areas.shape[2])]),
             "Product Charge": 1,
-            "Isotope Label Type": pd.Categorical.from_codes(label, ["light", "heavy"]),
-            "Replicate Name": pd.Categorical.from_codes(run[run >= 0], samples["run"]),
-            "Area": areas[run >= 0],
+            "Isotope Label Type": pd.Categorical.from_codes(label, labels),
+            "Replicate Name": pd.Categorical.from_codes(run[is_listed], samples["run"]),
+            "Area": areas[is_listed],
         }
     )

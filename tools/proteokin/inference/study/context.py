@@ -11,6 +11,7 @@ import pandas as pd
 from proteokin.formats.ria import PRECURSOR_RATE
 from proteokin.formats.verdicts import filtered_out
 from proteokin.inference.settings import StudyOptions
+from proteokin.inference.study.growth import Growth
 from proteokin.inference.study.learning import LearnedStudy
 from proteokin.inference.study.survey import WARNING, Survey
 from proteokin.inference.study.table import parse_study
@@ -49,6 +50,7 @@ class Context:
     precursor_rates: Mapping[str, float]  # each fluid's, as the filter estimated it
     warnings: tuple[str, ...]  # for every fit
     checksum: str  # of all the rest
+    growth: Growth
 
     @classmethod
     def of(cls, survey: Survey, settings: StudyOptions, study: pd.DataFrame | None) -> "Context":
@@ -68,14 +70,16 @@ class Context:
                 f"Left out {count_of(len(left_out), 'run')} that fit-study found to disagree with the rest: "
                 f"{listing(map(title_of, left_out))}. To keep them, give --no-drop-bad-runs."
             )
+        growth = survey.growth(studies)
         return cls(
             survey.labelling_given(options),
             studies,
             rates.groupby("fluid", observed=True)[PRECURSOR_RATE].median().to_dict(),
             tuple(filter(None, [options.get(WARNING)])),
             hashlib.sha256(
-                pd.util.hash_pandas_object(study).to_numpy().tobytes() + rates.to_csv().encode()
+                pd.util.hash_pandas_object(study).to_numpy().tobytes() + (rates.to_csv() + repr(growth)).encode()
             ).hexdigest(),
+            growth,
         )
 
     def model(self, points: Points, options: Options, is_published: bool = False) -> Model:

@@ -68,6 +68,7 @@ def first_effects(
         {effect_of(term, run) for term, (_, effect_of) in SHARED_TERMS.items() if has_term[term] for run in runs}
     )
     names += [Effect("weak background")] * unknowns.has_shift
+    names += [Effect("proline")] * labelling.converts_arginine
     if unknowns.plateau not in ("fit", 1):
         names += [Effect("sites", level=str(count)) for count in range(2, MOST_SITES + 1)]
     fixed = {
@@ -76,6 +77,7 @@ def first_effects(
         "background": Normal(0.0, shift_sd),
         "weak background": Normal(0.0, shift_sd),
         "sites": Normal(0.0, 1.0),
+        "proline": Normal(0.0, 0.15),
         "mean rate": Normal(-float(np.log(np.median([run.time_h for run in runs if run.time_h > 0] or [1.0]))), 3.0),
         "mean plateau": Priors().log_lambda,
     }

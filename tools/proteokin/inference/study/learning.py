@@ -10,6 +10,7 @@ import numpy as np
 from proteokin.inference.mixed.variances import VarianceLikelihood, VariancePrior, learn_prior
 from proteokin.inference.settings import StudyOptions
 from proteokin.inference.study.effects import first_effects, updated_effects, without_means
+from proteokin.inference.study.growth import ESTIMATE, GrowthRate, slowest_rates
 from proteokin.inference.study.noise import learn_noise
 from proteokin.inference.study.precursor import FEWEST_PROTEINS, first_precursor
 from proteokin.inference.study.runs import RunMeasures, RunVerdict, judge_runs, measure_runs
@@ -45,6 +46,7 @@ class LearnedStudy:
     shifts: Mapping[tuple[str, str], Shift] = field(default_factory=dict)
     verdicts: Mapping[Run, RunVerdict] = field(default_factory=dict)
     proteins: int = 0
+    slowest: Mapping[str, GrowthRate] = field(default_factory=dict)  # of each group, where growth is estimated
 
 
 def learn_study(
@@ -107,7 +109,9 @@ def learn_study(
             verdicts[run] = replace(faults[run], measures=verdict.measures)
         elif run not in faults and verdict.fault:
             verdicts[run] = RunVerdict(verdict.measures, doubt=verdict.fault)
-    return LearnedStudy(replace(study, effects=without_means(study.effects)), group_shifts(found), verdicts, len(found))
+    slowest = slowest_rates(found) if settings.doubling_hours == ESTIMATE else {}
+    study = replace(study, effects=without_means(study.effects))
+    return LearnedStudy(study, group_shifts(found), verdicts, len(found), slowest)
 
 
 def _some_ions(points: Points) -> Points:

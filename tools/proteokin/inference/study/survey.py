@@ -12,7 +12,10 @@ import pandas as pd
 from proteokin.formats.ria import RiaStudy
 from proteokin.inference.mixed.covariates import covariate_names, covariate_values
 from proteokin.inference.settings import CovariateSettings, KineticSettings, StudyOptions
+from proteokin.inference.study import mixed_forms
+from proteokin.inference.study.growth import ESTIMATE, Growth, estimated_growth, stated_growth
 from proteokin.inference.study.learning import LearnedStudy, learn_study
+from proteokin.inference.study.medium import impure_medium
 from proteokin.inference.study.precursor import FEWEST_PROTEINS
 from proteokin.inference.study.table import study_table
 from proteokin.inference.study.trend import contradiction
@@ -28,7 +31,7 @@ WARNING = "warning"
 _MOST_PROTEINS, _FEWEST_OF_MANY, _PROTEINS_TIMES_RUNS = 200, 40, 20_000
 _KINETIC_OPTIONS = ("design", "labelling_hours", "kinetics", "delay", "precursor_rate", "doubling_hours", "plateau",
                     "shift", "labelled_form")  # fmt: skip
-_ASSUMED_PLATEAU = "assumed plateau"
+_ASSUMED_PLATEAU, _RECYCLED = "assumed plateau", "precursor from mixed forms"
 
 
 @dataclass(frozen=True)
@@ -39,6 +42,7 @@ class Survey:
     is_default_infusion: bool
     fractions: Mapping[Run, str]  # all the runs, each with its fraction
     covariates: Mapping[str, Mapping[str, float | str]]  # what each one's cells mean
+    is_precursor_open: bool = False  # no option states it, so mixed forms may
 
     @classmethod
     def of(cls, source: RiaStudy, given: KineticSettings, precursor: pd.DataFrame | None) -> "Survey":
@@ -52,7 +56,9 @@ class Survey:
         }
         labelling = labelling_of(settings, precursor, runs.groupby("subject", observed=True)["time_h"].max().to_dict())
         is_default = settings.design == "infusion" and given.labelling_hours is None and given.kinetics is None
-        return cls(source, settings, labelling, is_default, fractions, covariate_values(runs, names))
+        stated = (given.kinetics, given.plateau, given.precursor_rate, given.labelling_hours, precursor)
+        is_open = settings.design in ("diet", "silac") and all(one is None for one in stated) and given.delay == 0
+        return cls(source, settings, labelling, is_default, fractions, covariate_values(runs, names), is_open)
 
     @cached_property
     def proteins(self) -> list[str]:
@@ -101,6 +107,11 @@ class Survey:
         """What the sample says against the design, and what had to be assumed for want of times."""
         proteins, labelling, found = [points for own in self.sample.values() for points in own], self.labelling, {}
         warnings = [contradiction(proteins, labelling, self.is_default_infusion)]
+        groups = {(run.course.fluid, run.course.group) for run in self.fractions}
+        if self.is_precursor_open and (curves := mixed_forms.precursor_curves(self.sample_rows, groups)):
+            found[_RECYCLED] = mixed_forms.as_text(curves)
+        elif labelling.is_pure_switch and labelling.plateau == 1 and not labelling.is_chase:
+            warnings.append(impure_medium(proteins))
         if self._has_one_time and labelling.plateau == "shared":
             if labelling.is_chase:
                 raise InputError(
@@ -124,11 +135,24 @@ class Survey:
 
     def labelling_given(self, findings: Mapping[str, str]) -> Labelling:
         labelling = self.labelling
+        if _RECYCLED in findings:
+            curves = mixed_forms.from_text(findings[_RECYCLED])
+            labelling = replace(labelling, form="measured", plateau="precursor", recycled=curves)
         if _ASSUMED_PLATEAU in findings:
             labelling = replace(labelling, plateau=float(findings[_ASSUMED_PLATEAU]))
         if self._has_one_time and labelling.form == "two-rate" and labelling.precursor_per_h is None:
             labelling = replace(labelling, form="one-pool")
         return labelling
+
+    def growth(self, studies: Mapping[str, LearnedStudy]) -> Growth:
+        if self.settings.doubling_hours != ESTIMATE:
+            return stated_growth(self.source, self.settings.doubling_hours, self.labelling)
+        if self.source.shard and not any(one.slowest for one in studies.values()):
+            raise InputError(
+                "--doubling-hours estimate needs all proteins. Give a shard fit-study's folder as --study."
+            )
+        courses = {run.course for one in studies.values() for run in one.study.runs}
+        return estimated_growth({fluid: one.slowest for fluid, one in studies.items()}, courses)
 
     def options(self) -> dict[str, str]:
         """Return the options that a study and the fits that use it must agree on."""

@@ -11,6 +11,7 @@ import pandas as pd
 
 from proteokin.formats.columns import Columns
 from proteokin.inference.mixed.variances import VariancePrior
+from proteokin.inference.study.growth import GrowthRate
 from proteokin.inference.study.learning import LearnedStudy
 from proteokin.inference.study.shifts import Shift
 from proteokin.inference.turnover.model import Study
@@ -61,6 +62,8 @@ def _rows(learned: LearnedStudy) -> list[dict[str, Any]]:
         names = {"part": "shift", "group": group, "level": reference, "value": shift.value}
         rows.append({**names, "term": "in all", "sd": shift.error, "degrees": shift.degrees})
         rows.append({**names, "term": "of the median", "sd": shift.median_error})
+    for group, rate in sorted(learned.slowest.items()):
+        rows.append({"part": "growth", "group": group, "value": rate.per_h, "sd": rate.log_sd})
     return rows
 
 
@@ -104,4 +107,5 @@ def _study(fluid: str, table: pd.DataFrame) -> LearnedStudy:
         if one.term == "in all"
     }
     left_out = frozenset(run for run, one in runs.items() if one.term == _LEFT_OUT)
-    return LearnedStudy(Study(noise, priors("prior") or None, shared, tuple(runs), left_out), shifts)
+    slowest = {one.group: GrowthRate(one.value, one.sd) for one in rows("growth")}
+    return LearnedStudy(Study(noise, priors("prior") or None, shared, tuple(runs), left_out), shifts, slowest=slowest)

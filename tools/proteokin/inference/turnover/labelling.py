@@ -12,6 +12,7 @@ from proteokin.formats.precursor import parse_precursor
 from proteokin.inference.settings import KineticSettings
 from proteokin.inference.turnover.points import UNKNOWN_FORM, Points
 from proteokin.models.arrays import Array, Indices, Mask, codes_of, first_of
+from proteokin.models.recycling import RecycledPrecursor
 from proteokin.models.sites import complement, measured_ria
 from proteokin.models.turnover import Kinetics, MeasuredPrecursor, OnePool, TwoCompartment, TwoRate
 from proteokin.runtime.errors import InputError, listing
@@ -19,6 +20,7 @@ from proteokin.runtime.progress import say
 
 # A label that only rises is nearly a straight line at first, so each further unknown needs further times.
 _FEWEST_TIMES_FOR_A_PLATEAU, _FEWEST_TIMES_FOR_A_SHIFT = 3, 4
+_NEARLY_PURE = 0.9
 _LOG_RANGE = 40.0  # keeps a wild trial step from overflowing
 
 Value = Array | float
@@ -72,8 +74,15 @@ class Labelling:
     shift: Literal["auto", "fit", "none"] = "auto"
     delay_h: float | None = 0.0  # None if it is fitted
     precursor_per_h: float | None = None
-    growth_per_h: float = 0.0
     measured: Mapping[str, MeasuredPrecursor] = field(default_factory=dict)  # by subject; '' serves all others
+    recycled: Mapping[tuple[str, str], RecycledPrecursor] = field(default_factory=dict)  # instead, by fluid and group
+    converts_arginine: bool = False  # as cultured cells do, into proline
+
+    @property
+    def is_pure_switch(self) -> bool:
+        """Whether one label is the old protein and the other the new, or nearly so."""
+        is_pure = isinstance(self.plateau, str) or self.plateau >= _NEARLY_PURE
+        return self.form == "one-pool" and bool(np.isinf(self.labelling_h)) and is_pure
 
     def informs(self, time_h: Array) -> Mask:
         """No tracer is in by time 0, so what is seen then is interference. A chase starts there."""
@@ -99,7 +108,11 @@ class Labelling:
     def conditions(self, points: Points) -> Conditions:
         names = list(self.measured)
         curve = [names.index(one.subject if one.subject in names else "") if names else 0 for one in points.courses]
+        if self.recycled:
+            curve = [list(self.recycled).index((one.fluid, one.group)) for one in points.courses]
         is_known = (points.sites > 1) & (points.labelled != UNKNOWN_FORM)
+        if self.form == "one-pool" and self.plateau == 1:  # then a fully labelled form has the curve of one site
+            is_known &= points.labelled != points.sites
         return Conditions(
             points.time_h,
             np.where(is_known, points.sites, 1),
@@ -108,9 +121,13 @@ class Labelling:
         )
 
     def highest_enrichment(self, at: Conditions) -> Array:
+        if self.recycled:
+            return np.array([curve.plateau for curve in self.recycled.values()])[at.precursor]
         return np.array([max(curve.enrichment) for curve in self.measured.values()])[at.precursor]
 
     def kinetics(self, precursor: int, log_precursor: Value) -> Kinetics:
+        if self.recycled:
+            return list(self.recycled.values())[precursor]
         if self.form == "measured":
             return list(self.measured.values())[precursor]
         if self.form == "two-rate":
@@ -142,7 +159,7 @@ class Labelling:
         delay_h: Value,
     ) -> Array:
         kinetics, sites = self.kinetics(at.precursor[example], log_precursor), at.sites[example]
-        loss, plateau = _exp(log_k) + self.growth_per_h, _exp(log_lambda)
+        loss, plateau = _exp(log_k), _exp(log_lambda)
         moments: list[Value] = [
             1.0,
             *(kinetics.protein(time_h - delay_h, loss, power) for power in range(1, sites + 1)),
@@ -176,8 +193,8 @@ def labelling_of(settings: KineticSettings, precursor: pd.DataFrame | None, last
         shift=settings.shift,
         delay_h=None if settings.delay == "fit" else settings.delay,
         precursor_per_h=settings.precursor_rate,
-        growth_per_h=float(np.log(2) / settings.doubling_hours) if settings.doubling_hours else 0.0,
         measured={subject: MeasuredPrecursor(*curve) for subject, curve in curves.items()},
+        converts_arginine=settings.design in ("silac", "chase"),
     )
 
 

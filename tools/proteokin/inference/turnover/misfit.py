@@ -15,7 +15,7 @@ _SIGNIFICANCE = 0.001
 _LEAST_SHARE_OF_VARIANCE = 0.01
 _LEAST_R_SQUARED = 0.5
 _SMOOTH_TERMS = 6
-_WIDEST_FOLD = 2.0  # a wider interval leaves room for an error of over 40 %
+WIDEST_FOLD = 2.0  # a wider interval leaves room for an error of over 40 %
 _WIDEST_FOLD_IF_SLOW = 1.5  # beyond it, the likelihood stays high all the way down to a rate of 0
 _WIDEST_FROM_STUDY = 0.25  # an SD of ln k_c
 _SLOWEST, _FASTEST = 0.3, 8.0  # k_c times the last and the first time: beyond them the curve's shape hardly changes
@@ -123,8 +123,8 @@ def rate_warnings(
     """`log_k` is the estimate and its interval, and `width_of_points` the width that the points' noise alone gives it.
     `span_h` is the first and the last time, from the delay on. `width` is the part of the interval's to judge by."""
     k_c, labelling = float(np.exp(log_k[0])), model.labelling
-    loss, (first_h, last_h) = k_c + labelling.growth_per_h, span_h
-    is_slow = loss * last_h < _SLOWEST or (loss * last_h < 1 and width_of_points > np.log(_WIDEST_FOLD_IF_SLOW))
+    first_h, last_h = span_h
+    is_slow = k_c * last_h < _SLOWEST or (k_c * last_h < 1 and width_of_points > np.log(_WIDEST_FOLD_IF_SLOW))
     if is_slow and model.fits_plateau and not labelling.is_chase:
         known = (
             f"lambda·k_c² (about {plateau * k_c**2:.2g} /h²)"
@@ -132,12 +132,12 @@ def rate_warnings(
             else "lambda·k_c, so give --plateau"
         )
         return [f"{NOT_DETERMINED}, as the protein is too slow for the sampled times: the data fix only {known}"]
-    if loss * first_h > _FASTEST:
+    if k_c * first_h > _FASTEST:
         return [f"{NOT_DETERMINED}, as the protein is too fast for the sampled times"]
-    if width > np.log(_WIDEST_FOLD):
+    if width > np.log(WIDEST_FOLD):
         fold = np.exp(min(log_k[2] - log_k[1], 100))
         return [f"the rate is poorly determined (its interval spans a factor of {fold:.3g})"]
-    if labelling.form == "two-rate" and loss > np.exp(log_precursor) / 2:
+    if labelling.form == "two-rate" and k_c > np.exp(log_precursor) / 2:
         return [
             "the rate is near or above the precursor's, and the two could be swapped: it rests on that rate being right"
         ]

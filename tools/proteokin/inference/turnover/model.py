@@ -3,7 +3,7 @@ Biometrics 46, 673), which extends Eq. 3 of Lehmann et al. 2024 (Bioinformatics 
 
     ln k_c    = group + covariates + subject + peptide + peptide in that subject     + [subject]
     ln lambda = group + label sites + subject + peptide + peptide in that subject    + [plateau + subject]
-    logit RIA = logit curve(t - delay; k_c, lambda, [precursor's rate]) + sample     + [time + run]
+    logit RIA = logit curve(t - delay; k_c, lambda, [precursor's rate]) + sample + amount + [time + run + prolines]
     point     = RIA - shifts - misfit at that time + noise (see noise.py)
 
 Terms in brackets are the same for all proteins, and come from the study. The others are the protein's own, and their
@@ -21,6 +21,7 @@ import numpy as np
 from proteokin.inference.mixed.covariates import covariate_columns
 from proteokin.inference.mixed.equations import Factor, Layout
 from proteokin.inference.mixed.variances import VariancePrior
+from proteokin.inference.turnover.amounts import AMOUNT, Amounts, amounts_of
 from proteokin.inference.turnover.labelling import Conditions, Labelling, Unknowns
 from proteokin.inference.turnover.noise import LEVELS, Noise
 from proteokin.inference.turnover.points import SEEN, UNKNOWN_FORM, Points, Run
@@ -180,6 +181,11 @@ class Model:
         return np.asarray(np.minimum(np.exp(-mean / 2), _WEAKEST)[points.ion])
 
     @cached_property
+    def amounts(self) -> Amounts | None:
+        is_modelled = self.labelling.is_pure_switch and not self.study.noise.is_published
+        return amounts_of(self.points, self.used) if is_modelled else None
+
+    @cached_property
     def terms(self) -> list[Term]:
         return [*self._typical_values(), *self._deviations()]
 
@@ -205,6 +211,9 @@ class Model:
         terms.append(SharedTerm("sites", "log_lambda", np.maximum(index, 0), (index >= 0).astype(float)))
         if (weak := place.get(Effect("weak background"))) is not None and self.weakness is not None:
             terms.append(SharedTerm("weak background", "shift", np.full(len(points), weak), self.weakness))
+        # Each proline that is made from heavy arginine takes a molecule out of the heavy peak.
+        if (proline := place.get(Effect("proline"))) is not None:
+            terms.append(SharedTerm("proline", "log_ratio", np.full(len(points), proline), points.prolines))
         return [term for term in terms if term.loading.any()]
 
     @cached_property
@@ -217,7 +226,7 @@ class Model:
             "log_lambda": 0.0 if isinstance(level, str) else np.log(level),
             "log_precursor": 0.0 if np.isnan(rate) else np.log(rate),
             "delay_h": self.labelling.delay_h or 0.0,
-            "log_ratio": 0.0,
+            "log_ratio": self.amounts.log_ratio if self.amounts else 0.0,
             "shift": 0.0,
         }
         return {target: np.full(len(self.points), value) for target, value in values.items()}
@@ -277,6 +286,8 @@ class Model:
             yield Term("typical", target, points.course if is_own else points.group, is_own, priors[target])
         for name, column in () if is_own else covariate_columns(points.covariates, points.course):
             yield Term(COVARIATE + name, "log_k", everyone, False, _COVARIATE_PRIOR, column)
+        if amounts := self.amounts:
+            yield Term(AMOUNT, "log_ratio", amounts.unit, amounts.is_each_course, Normal(0.0, 1.0), amounts.sd)
         # A fitted plateau is that of the peptides with the fewest sites.
         sites = self.unknown_sites
         has_own = sites > (sites.min() if self.fits_plateau else 1)

@@ -8,6 +8,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from proteokin.formats.schemas import REFERENCE_RATIO
+from proteokin.inference.abundance import label_sites
 from proteokin.models.arrays import Array, Indices, Mask, codes_of, first_of, maxima, totals
 from proteokin.models.sites import ANY_FORM
 
@@ -45,6 +47,8 @@ class Points:
     outlier: Mask  # as marked in the table
     sites: Indices  # 0 where unknown
     labelled: Indices  # sites that the heavy form has labelled, ANY_FORM or UNKNOWN_FORM
+    prolines: Array  # 0 where the sequence is not known
+    reference_ratio: Array  # NaN without a reference channel
     peptide: Indices
     ion: Indices  # a peptide, charge and fraction
     course: Indices
@@ -165,6 +169,8 @@ def points_of(
         outlier=ria["outlier"].to_numpy(dtype=bool),
         sites=sites,
         labelled=np.where(sites > 1, np.minimum(forms[labelled_form], sites), 1),
+        prolines=np.nan_to_num(label_sites(ria["peptide"], "P")) * (sites > 0),
+        reference_ratio=np.asarray(ria.get(REFERENCE_RATIO, np.full(len(ria), np.nan)), dtype=float),
         peptide=numbered(ION[:2]),
         ion=ion,
         course=course,

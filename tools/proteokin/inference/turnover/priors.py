@@ -31,6 +31,8 @@ def learn_priors(earlier: pd.DataFrame | None, fluids: list[str]) -> dict[str, P
         return dict.fromkeys(fluids, Priors())
     columns = Columns(earlier, "the earlier result")
     k_c, amplitude = (columns.numbers(columns.require(name)) for name in ("k_c_per_h", "lambda"))
+    if loss := columns.find("loss_per_h"):  # which is what is fitted
+        k_c = columns.numbers(loss)
     usable = (k_c > 0) & (amplitude > 0) & np.isin(columns.text(columns.find("status")), ["ok", ""])
     is_qnb = columns.text(columns.find("method")) == "qnb"
     if (usable & is_qnb).any():  # these owe nothing to a prior, and no fit should count twice

@@ -5,7 +5,14 @@ import numpy as np
 from proteokin.report.figure import BLUE, GREY, INK, ORANGE, PALETTE, VERMILION, Axis, Figure
 from proteokin.report.results import Results
 from proteokin.report.section import Column, Groups, Rows, Section, joined, phrase, split, spread, three, volcano
-from proteokin.report.sections.turnover import RIA, TIME, kinetics_sentence, mark_labelling
+from proteokin.report.sections.turnover import (
+    GROWTH_AND_SYNTHESIS,
+    RIA,
+    TIME,
+    corrections_sentence,
+    kinetics_sentence,
+    mark_labelling,
+)
 
 _COHORT = ["protein", "fluid", "group"]
 _MOST_CURVES, _MOST_POINTS = 30, 600
@@ -52,11 +59,13 @@ def population(results: Results) -> Section | None:
         + ". It was sampled by the No-U-Turn sampler (PyMC and nutpie), requiring R-hat ≤ 1.01 and 400 effective draws."
         + " Groups were compared by the ratio of their typical rates, with Benjamini-Hochberg q-values."
         * ("q_value" in table)
+        + corrections_sentence(table)
     )
     columns = [
         *(Column(name.capitalize(), name) for name in _COHORT),
         Column("Half-life (h)", "half_life_h"),
         Column("k_c (1/h)", "k_c_per_h"),
+        *GROWTH_AND_SYNTHESIS,
         Column("SD of ln k_c", "sd_log_k_c"),
         Column("Subjects", "subjects"),
         Column("Ratio to reference", "k_c_ratio"),

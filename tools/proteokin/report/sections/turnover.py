@@ -1,6 +1,7 @@
 """Ingest, the filter, and turnover in each subject."""
 
 import numpy as np
+import pandas as pd
 
 from proteokin.report.figure import BLUE, GREEN, INK, ORANGE, VERMILION, Axis, Figure, dot_sizes
 from proteokin.report.results import Results
@@ -8,6 +9,11 @@ from proteokin.report.section import Column, Groups, Section, joined, phrase, sp
 
 TIME, RIA = "time (h)", "relative isotope abundance"
 _UNIT = ["protein", "subject", "fluid"]
+GROWTH_AND_SYNTHESIS = [
+    Column("Loss, with growth (1/h)", "loss_per_h"),
+    Column("Synthesis (1/h)", "synthesis_per_h"),
+    Column("Final over first amount", "amount_ratio"),
+]
 _METHODS = {"bayes": "Bayes", "qnb": "QNB"}
 
 
@@ -60,6 +66,12 @@ def kinetics_sentence(results: Results, tool: str) -> str:
         + labelling
         + (" and a fitted delay" if delay == "fit" else phrase(delay or None, " and a delay of {:g} h"))
     )
+
+
+def corrections_sentence(table: pd.DataFrame) -> str:
+    growth = " The growth rate was subtracted from the fitted loss rates, so that k_c is degradation alone."
+    amounts = " Changes in a protein's amount were measured against a reference label, to tell synthesis from loss."
+    return growth * ("loss_per_h" in table) + amounts * ("synthesis_per_h" in table)
 
 
 def individual(results: Results) -> Section | None:
@@ -122,11 +134,13 @@ def individual(results: Results) -> Section | None:
         "Each protein's relative isotope abundances in each subject were fitted to "
         f"{kinetics_sentence(results, 'fit-individual')}. "
         f"Clearance rates were estimated {', and '.join(estimators[method] for method in methods)}."
+        + corrections_sentence(table)
     )
     columns = [
         *(Column(name.capitalize(), name) for name in _UNIT),
         Column(f"Half-life (h), {_METHODS[methods[0]]}", "half_life_h"),
         Column("k_c (1/h)", "k_c_per_h"),
+        *GROWTH_AND_SYNTHESIS,
         Column("λ", "lambda"),
         Column("Delay (h)", "delay_h"),
         Column("R²", "r_squared"),

@@ -1,0 +1,87 @@
+"""From the fitted loss rates to degradation rates, where growth is known (see growth.py)."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+from scipy.special import stdtr, stdtrit
+
+from proteokin.formats.schemas import with_intervals
+from proteokin.formats.tables import with_interval
+from proteokin.inference.study.growth import Growth, GrowthRate
+from proteokin.inference.turnover.misfit import WIDEST_FOLD
+from proteokin.models.arrays import Array
+from proteokin.runtime.status import verdict
+
+LOSS, GROWTH = "loss_per_h", "growth_per_h"
+NO_DEGRADATION = "it is lost no faster than the cells divide, so its half-life has only a lower bound"
+UNBOUNDED_RATIO = "a group's degradation cannot be told from none, so the ratio is bounded on one side at most"
+
+_RATE = "k_c_per_h"
+
+
+def as_degradation(table: pd.DataFrame, growth: Growth, judges_width: bool = False) -> pd.DataFrame:
+    """Take growth out of a table of rates with intervals and verdicts, and add the loss and growth rates."""
+    if not growth:
+        return table
+    loss, dilution = table[with_intervals(_RATE)].to_numpy(dtype=float).T, growth.of_rows(table)
+    # The interval of a difference from those of its terms (MOVER; Zou and Donner 2008, Stat Med 27, 1693).
+    below, above = np.hypot(loss[1:] - loss[0], dilution[:0:-1] - dilution[0])
+    middle = loss[0] - dilution[0]
+    # A loss that is below growth is chance, or a wrong doubling time. It is no evidence for a tighter bound than 0 is.
+    rate = np.maximum([middle, middle - below, np.maximum(middle, 0) + above], 0)
+    is_bound = rate[1] == 0
+    with np.errstate(divide="ignore", invalid="ignore"):
+        half_life, fold = np.log(2) / rate[[0, 2, 1]], rate[2] / rate[1]
+        scale = np.where(is_bound, np.nan, loss[0] / rate[0])
+    half_life[::2, is_bound] = np.nan
+    table = table.assign(**with_interval(_RATE, rate), **with_interval("half_life_h", half_life))
+    for name in table.columns.intersection(with_intervals("sd_log_k_c")):
+        table[name] = table[name] * scale
+    if (own := f"own_{_RATE}") in table:
+        table[own] = np.maximum(table[own] - dilution[0], 0)
+    verdicts = table[["status", "reason"]].to_numpy(dtype=object, copy=True)
+    is_wide = judges_width & (fold > WIDEST_FOLD) & (table["status"] == "ok").to_numpy()
+    for row in np.flatnonzero(is_bound | is_wide):
+        wide = f"the rate is poorly determined (its interval spans a factor of {fold[row]:.3g})"
+        warning = f"{NO_DEGRADATION} ({half_life[1, row]:.3g} h)" if is_bound[row] else wide
+        verdicts[row] = list(verdict([*filter(None, [verdicts[row, 1]]), warning]).values())
+    table = table.assign(status=verdicts[:, 0], reason=verdicts[:, 1]).astype({"status": str, "reason": str})
+    return table.assign(**with_interval(LOSS, loss), **with_interval(GROWTH, dilution))
+
+
+def less_growth(table: pd.DataFrame, growth: Growth) -> pd.DataFrame:
+    """The same for rates without intervals, such as draws and outlines."""
+    if not growth:
+        return table
+    rate = np.maximum(table[_RATE] - growth.of_rows(table)[0], 0)
+    if "sd_log_k_c" in table:
+        table = table.assign(sd_log_k_c=table["sd_log_k_c"] * table[_RATE] / rate.where(rate > 0))
+    return table.assign(**{_RATE: rate, LOSS: table[_RATE]})
+
+
+def degradation_ratio(
+    log_loss: Array, error_of_difference: float, degrees: float, growth: Sequence[GrowthRate]
+) -> tuple[Array, float]:
+    """Return the ratio of a group's degradation rate to the reference's with its interval, and the p-value.
+
+    `log_loss` is [(group, reference), draw]. The interval is Fieller's (1954, J R Stat Soc B 16, 175), as the
+    reference's rate may be near 0. What cannot be stated is NaN.
+    """
+    low, middle, high = np.quantile(log_loss, [0.1587, 0.5, 0.8413], axis=1)
+    loss, sd = np.exp(middle), (high - low) / 2
+    # Both groups have the same peptides, so much of their error cancels.
+    correlation = np.clip((sd @ sd - error_of_difference**2) / (2 * sd.prod()), -0.9999, 0.9999)
+    covariance = np.outer(loss * sd, loss * sd) * np.array([[1, correlation], [correlation, 1]])
+    covariance += np.diag([(one.per_h * one.log_sd) ** 2 for one in growth])
+    rate, contrast = loss - [one.per_h for one in growth], np.array([1, -1])
+    # No rate is below 0, so two that seem to be do not differ.
+    score = contrast @ np.maximum(rate, 0) / np.sqrt(contrast @ covariance @ contrast)
+    (own, cross), (_, reference) = np.outer(rate, rate) - stdtrit(degrees, 0.975) ** 2 * covariance
+    ratio, root = np.full(3, np.nan), np.sqrt(max(cross**2 - own * reference, 0))
+    if rate[1] > 0 and reference > 0:
+        ratio = np.maximum([rate[0] / rate[1], (cross - root) / reference, (cross + root) / reference], 0)
+        ratio[2] = ratio[2] or np.nan
+    elif rate[0] > 0 and own > 0 and cross + root > 0:
+        ratio[1] = own / (cross + root)
+    return ratio, float(2 * stdtr(degrees, -abs(score)))
