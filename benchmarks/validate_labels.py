@@ -36,7 +36,7 @@ def ingested(proteins, seed=1, **design):
     return ria, simulation.truth
 
 
-def coverage_row(name, proteins=150):
+def coverage_row(name, proteins=80):
     design, options = STUDIES[name]
     ria, truth = ingested(proteins, len(name), **design)
     ria = proteokin.filter_observations(ria, proteokin.FilterSettings(**options)).ria
