@@ -30,7 +30,7 @@
                 <expand macro="as_typed" />
             </param>
             <param argument="--noise-floor" type="float" label="Noise floor" help="An area under this is too weak to see. [default: found from a heap of near-zero areas]" optional="true" min="0" />
-            <param argument="--channels" type="text" label="Channels" help="The two labels that the RIA is of, where there are more: medium,heavy gives heavy / (medium + heavy)." value="light,heavy">
+            <param argument="--channels" type="text" label="Channels" help="Of three labels, the old protein's, the new one's and perhaps a reference: medium,heavy,light. In a chase the new one comes first. auto: by how they change with time, else light,heavy." value="auto">
                 <expand macro="as_typed" />
             </param>
             <param argument="--seed" type="integer" label="Seed" help="Seed of all random numbers." value="1" min="0" />
@@ -88,7 +88,9 @@ ln -s '$samples' samples &amp;&amp;
                 <option value="two-rate">two-rate</option>
             </param>
             <param argument="--precursor-rate" type="float" label="Precursor rate" help="For two-rate, per hour. [default: estimated for each subject from many proteins]" optional="true" min="0" />
-            <param argument="--doubling-hours" type="float" label="Doubling hours" help="The cells' doubling time, to take growth out of the rate." optional="true" min="0" />
+            <param argument="--doubling-hours" type="text" label="Doubling hours" help="The cells' doubling time, to take growth out of the rate. estimate: each group's, from its slowest proteins. [default: the sample sheet's doubling_hours]" optional="true">
+                <expand macro="as_typed" />
+            </param>
             <param argument="--plateau" type="text" label="Plateau" help="The RIA that proteins tend to. fit: each has its own. shared: one for all, estimated from them. precursor: that table's. auto: fit, unless there are only two times after 0. [default: by --design]" optional="true">
                 <expand macro="as_typed" />
             </param>
@@ -159,8 +161,8 @@ ln -s '$samples' samples &amp;&amp;
 #if str($labelling.precursor_rate)
 --precursor-rate '$labelling.precursor_rate'
 #end if
-#if str($labelling.doubling_hours)
---doubling-hours '$labelling.doubling_hours'
+#if $labelling.doubling_hours
+--doubling-hours $shlex.quote(str($labelling.doubling_hours))
 #end if
 #if $labelling.plateau
 --plateau $shlex.quote(str($labelling.plateau))
@@ -232,7 +234,9 @@ ln -s '$labelling.precursor' precursor &amp;&amp;
                 <option value="two-rate">two-rate</option>
             </param>
             <param argument="--precursor-rate" type="float" label="Precursor rate" help="For two-rate, per hour. [default: estimated for each subject from many proteins]" optional="true" min="0" />
-            <param argument="--doubling-hours" type="float" label="Doubling hours" help="The cells' doubling time, to take growth out of the rate." optional="true" min="0" />
+            <param argument="--doubling-hours" type="text" label="Doubling hours" help="The cells' doubling time, to take growth out of the rate. estimate: each group's, from its slowest proteins. [default: the sample sheet's doubling_hours]" optional="true">
+                <expand macro="as_typed" />
+            </param>
             <param argument="--plateau" type="text" label="Plateau" help="The RIA that proteins tend to. fit: each has its own. shared: one for all, estimated from them. precursor: that table's. auto: fit, unless there are only two times after 0. [default: by --design]" optional="true">
                 <expand macro="as_typed" />
             </param>
@@ -287,8 +291,8 @@ ln -s '$labelling.precursor' precursor &amp;&amp;
 #if str($labelling.precursor_rate)
 --precursor-rate '$labelling.precursor_rate'
 #end if
-#if str($labelling.doubling_hours)
---doubling-hours '$labelling.doubling_hours'
+#if $labelling.doubling_hours
+--doubling-hours $shlex.quote(str($labelling.doubling_hours))
 #end if
 #if $labelling.plateau
 --plateau $shlex.quote(str($labelling.plateau))
@@ -335,7 +339,9 @@ ln -s '$labelling.precursor' precursor &amp;&amp;
                 <option value="two-rate">two-rate</option>
             </param>
             <param argument="--precursor-rate" type="float" label="Precursor rate" help="For two-rate, per hour. [default: estimated for each subject from many proteins]" optional="true" min="0" />
-            <param argument="--doubling-hours" type="float" label="Doubling hours" help="The cells' doubling time, to take growth out of the rate." optional="true" min="0" />
+            <param argument="--doubling-hours" type="text" label="Doubling hours" help="The cells' doubling time, to take growth out of the rate. estimate: each group's, from its slowest proteins. [default: the sample sheet's doubling_hours]" optional="true">
+                <expand macro="as_typed" />
+            </param>
             <param argument="--plateau" type="text" label="Plateau" help="The RIA that proteins tend to. fit: each has its own. shared: one for all, estimated from them. precursor: that table's. auto: fit, unless there are only two times after 0. [default: by --design]" optional="true">
                 <expand macro="as_typed" />
             </param>
@@ -400,8 +406,8 @@ ln -s '$labelling.precursor' precursor &amp;&amp;
 #if str($labelling.precursor_rate)
 --precursor-rate '$labelling.precursor_rate'
 #end if
-#if str($labelling.doubling_hours)
---doubling-hours '$labelling.doubling_hours'
+#if $labelling.doubling_hours
+--doubling-hours $shlex.quote(str($labelling.doubling_hours))
 #end if
 #if $labelling.plateau
 --plateau $shlex.quote(str($labelling.plateau))
@@ -457,7 +463,9 @@ ln -s '$labelling.precursor' precursor &amp;&amp;
                 <option value="two-rate">two-rate</option>
             </param>
             <param argument="--precursor-rate" type="float" label="Precursor rate" help="For two-rate, per hour. [default: estimated for each subject from many proteins]" optional="true" min="0" />
-            <param argument="--doubling-hours" type="float" label="Doubling hours" help="The cells' doubling time, to take growth out of the rate." optional="true" min="0" />
+            <param argument="--doubling-hours" type="text" label="Doubling hours" help="The cells' doubling time, to take growth out of the rate. estimate: each group's, from its slowest proteins. [default: the sample sheet's doubling_hours]" optional="true">
+                <expand macro="as_typed" />
+            </param>
             <param argument="--plateau" type="text" label="Plateau" help="The RIA that proteins tend to. fit: each has its own. shared: one for all, estimated from them. precursor: that table's. auto: fit, unless there are only two times after 0. [default: by --design]" optional="true">
                 <expand macro="as_typed" />
             </param>
@@ -551,8 +559,8 @@ ln -s '$labelling.precursor' precursor &amp;&amp;
 #if str($labelling.precursor_rate)
 --precursor-rate '$labelling.precursor_rate'
 #end if
-#if str($labelling.doubling_hours)
---doubling-hours '$labelling.doubling_hours'
+#if $labelling.doubling_hours
+--doubling-hours $shlex.quote(str($labelling.doubling_hours))
 #end if
 #if $labelling.plateau
 --plateau $shlex.quote(str($labelling.plateau))
@@ -918,6 +926,7 @@ ln -s '$more.response_factors' response_factors &amp;&amp;
             <param argument="--precursor-rate" type="float" label="Precursor rate" help="For two-rate, per hour. [default: 0.5, or 0.05 on a diet]" optional="true" min="0" />
             <param argument="--plateau" type="float" label="Plateau" help="Every protein's lambda. [default: from 0.08 to 0.2 in an infusion, 0.5 on a diet]" optional="true" min="0" max="1" />
             <param argument="--delay" type="float" label="Delay" help="Hours before label appears." value="0.0" min="0" />
+            <param argument="--doubling-hours" type="float" label="Doubling hours" help="The first group's doubling time, written into the sheet." optional="true" min="0" />
         </section>
         <section name="more" title="More options" expanded="false">
             <param argument="--peptides" type="integer" label="Peptides" help="Sound peptides for each protein, on average." value="4" min="1" max="1000" />
@@ -940,6 +949,13 @@ ln -s '$more.response_factors' response_factors &amp;&amp;
             <param argument="--shared-sd" type="float" label="Shared SD" help="SD of ln k_c and ln lambda between subjects, the same in all proteins. The precursor's rate has thrice it." value="0.0" min="0" />
             <param argument="--run-sd" type="float" label="Run SD" help="SD of ln(heavy / light) between runs, the same in all proteins." value="0.0" min="0" />
             <param argument="--group-shift" type="float" label="Group shift" help="Ratio of all rates to the first group's, as by growth." value="1.0" min="0" />
+            <param argument="--growth-ratio" type="float" label="Growth ratio" help="Ratio of the other groups' growth rate to the first's." value="1.0" min="0" />
+            <param argument="--stable-share" type="float" label="Stable share" help="Share of the proteins that are hardly degraded at all." value="0.0" min="0" max="1" />
+            <param argument="--reference-channel" type="boolean" label="Reference channel" help="The label goes from medium to heavy, and light is a reference." checked="false" truevalue="--reference-channel" falsevalue="--no-reference-channel" />
+            <param argument="--amount-sd" type="float" label="Amount SD" help="SD of ln(final / first amount) in the third of the proteins whose amount is not steady." value="0.0" min="0" />
+            <param argument="--recycled-share" type="float" label="Recycled share" help="Share of the free amino acid that comes from degraded protein." value="0.0" min="0" max="0.9" />
+            <param argument="--mixed-forms" type="boolean" label="Mixed forms" help="Report the once labelled form of the peptides with two label sites." checked="false" truevalue="--mixed-forms" falsevalue="--no-mixed-forms" />
+            <param argument="--proline-conversion" type="float" label="Proline conversion" help="Share of the proline that is made from the tracer." value="0.0" min="0" max="1" />
             <param argument="--batch-effect" type="float" label="Batch effect" help="SD of a protein's ln k_c between two batches, which the groups share unevenly." value="0.0" min="0" />
             <param argument="--detection-limit" type="float" label="Detection limit" help="Areas below this share of the typical one are not reported." value="0.0" min="0" />
             <param argument="--swapped-runs" type="boolean" label="Swapped runs" help="Swap the times of two runs in the sample sheet." checked="false" truevalue="--swapped-runs" falsevalue="--no-swapped-runs" />
@@ -997,6 +1013,16 @@ $study.more.paired
 --shared-sd '$study.more.shared_sd'
 --run-sd '$study.more.run_sd'
 --group-shift '$study.more.group_shift'
+#if str($study.labelling.doubling_hours)
+--doubling-hours '$study.labelling.doubling_hours'
+#end if
+--growth-ratio '$study.more.growth_ratio'
+--stable-share '$study.more.stable_share'
+$study.more.reference_channel
+--amount-sd '$study.more.amount_sd'
+--recycled-share '$study.more.recycled_share'
+$study.more.mixed_forms
+--proline-conversion '$study.more.proline_conversion'
 --batch-effect '$study.more.batch_effect'
 --detection-limit '$study.more.detection_limit'
 $study.more.swapped_runs
