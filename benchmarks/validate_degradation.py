@@ -1,5 +1,6 @@
 """Does build-degradation-graph find the true graph and rates from simulated profile spectra?"""
 
+import sys
 from functools import partial
 
 import numpy as np
@@ -26,7 +27,7 @@ def by_mass(reactions):
 def beside_truth(study, result):
     """Return whether the graph is the true one, and the true reactions with their estimates."""
     truth, found = by_mass(study.truth), by_mass(result.reactions)
-    both = truth.merge(found, how="left", on="key", suffixes=("_true", ""))
+    both = truth.merge(found, how="left", on=["key", *["group"] * ("group" in truth)], suffixes=("_true", ""))
     return sorted(truth["key"]) == sorted(found["key"]), both
 
 
@@ -59,7 +60,39 @@ def row_of(system, noise=0.2, seeds=20, score="information"):
         "median of the mean rate error": f"{np.median(errors):.2f}",
         "the paper's": PUBLISHED_ERRORS.get(system, ""),
         "rates covered": percent(covered(rates, "rate_per_h", rates["rate_per_h_true"])),
+        "said not to fit": percent(rates["reason"].str.contains("fit misses|does not fit", na=False).mean()),
     }
+
+
+def harder_trial(design):
+    study = proteokin.simulate_degradation(proteokin.DegradationSimulationSettings(system="fibrinopeptide", **design))
+    result = proteokin.infer_degradation_graph([study.peaks], study.substrate)
+    return *beside_truth(study, result), result.comparison
+
+
+def harder_row(name, seeds, **design):
+    found, rates, ratios = zip(
+        *map_items(harder_trial, [design | {"seed": n + 1} for n in range(seeds)], 2, None), strict=True
+    )
+    row = {"digest": name, "true graph found": f"{sum(found)} of {seeds}"}
+    row["fading found"] = f"{sum(one['enzyme_half_life_h'].notna().any() for one in rates)} of {seeds}"
+    rates = pd.concat(rates)
+    row["rates covered"] = percent(covered(rates, "rate_per_h", rates["rate_per_h_true"]))
+    has_groups = "treated_ratio" in design
+    row["ratios covered"] = (
+        percent(covered(pd.concat(ratios), "rate_ratio", design["treated_ratio"])) if has_groups else ""
+    )
+    return row
+
+
+def harder_digests():
+    replicated = {"replicates": 3, "replicate_sd": 0.2, "time_points": 9, "noise": 0.1}
+    return [
+        harder_row("the enzyme's half-life is 1 h", 12, enzyme_half_life=1.0),
+        harder_row("its half-life is 5 h", 12, enzyme_half_life=5.0),
+        harder_row("water losses and sodium adducts", 6, satellites=0.2),
+        harder_row("two groups of three, at a ratio of 0.3", 20, treated_ratio=0.3, **replicated),
+    ]
 
 
 def with_limits(row, name):
@@ -99,6 +132,10 @@ def calmodulin():
             "peptides fitted": result.peptides["r_squared"].count(),
             "their median R²": f"{result.peptides['r_squared'].median():.2f}",
             "all cuts of the substrate, per hour": with_limits(result.reactions.iloc[0], "total_rate_per_h"),
+            "enzyme's half-life, hours": with_limits(result.reactions.iloc[0], "enzyme_half_life_h").replace(
+                "nan (nan to nan)", "steady"
+            ),
+            "reactions ok": f"{(result.reactions['status'] == 'ok').sum()} of {len(result.reactions)}",
             "five most active bonds": ", ".join(map(str, sorted(own.nlargest(5).index + 1))),
             "activity: Spearman with digest 2": f"{own.corr(activities[2], 'spearman'):.2f}" * (name == "digest 1"),
         }
@@ -106,10 +143,14 @@ def calmodulin():
     ]
 
 
-if __name__ == "__main__":
+def recovery():
     table = [row_of(system) for system in (*PUBLISHED_ERRORS, "random")]
     table += [row_of("fibrinopeptide", noise, seeds=6) for noise in (0.05, 0.1, 0.2, 0.3, 0.4)]
-    publish("degradation-recovery", [*table, row_of("angiotensin", seeds=6, score="paper")])
-    if SHARED_DATA.is_dir():
-        publish("degradation-real", real_digest())
-        publish("calmodulin", calmodulin())
+    return [*table, row_of("angiotensin", seeds=6, score="paper")]
+
+
+if __name__ == "__main__":
+    tables = {"degradation-recovery": recovery, "degradation-harder": harder_digests}
+    tables |= {"degradation-real": real_digest, "calmodulin": calmodulin} if SHARED_DATA.is_dir() else {}
+    for name in sys.argv[1:] or tables:
+        publish(name, tables[name]())

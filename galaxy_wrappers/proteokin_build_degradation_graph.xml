@@ -29,6 +29,7 @@ proteokin build-degradation-graph $linked
     <outputs>
         <expand macro="table" name="reactions" title="reactions"/>
         <expand macro="table" name="peptides" title="peptides"/>
+        <expand macro="table" name="comparison" title="groups compared"/>
         <expand macro="table" name="cleavage" title="cleavage sites"/>
         <expand macro="table" name="ranking" title="other graphs"/>
         <expand macro="table" name="curves" title="curves"/>
@@ -40,7 +41,7 @@ proteokin build-degradation-graph $linked
         <expand macro="provenance"/>
     </outputs>
     <tests>
-        <test expect_num_outputs="11">
+        <test expect_num_outputs="12">
             <param name="files" value="degradation_peaks.tsv" ftype="tsv"/>
             <param name="substrate" value="DRVYIHPFHL"/>
             <expand macro="matches" output="reactions" line="DRVYIHPFHL\tDRV\+YIHPFHL\tendo\t(2\.[6-9]|3\.)"/>
@@ -59,14 +60,17 @@ time_h mz       intensity
 0.5    1046.542 21000
 ====== ======== =========
 
+To compare digests, such as with and without an inhibitor, add the columns ``group`` and ``replicate`` to the table or the sheet.
+
 **What comes out**
 
 - *reactions*: each cut, with ``rate_per_h``. Where ``identifiable`` is false, the data do not fix that rate.
+- *groups compared*: the ratio of each cut's rate to that in the reference group, with its interval.
 - *other graphs*: the next best explanations. Look here before you trust a single reaction.
 - *peptides*: how well each is fitted, and which others have the same mass.
 - The graph as GraphML, for Cytoscape, and as SBML.
 
-*replicates* is empty with one replicate, and *assigned peaks* with identified peptides.
+*groups compared* is empty with one group, *replicates* with one replicate, and *assigned peaks* with identified peptides.
 
 @READING@
     ]]></help>

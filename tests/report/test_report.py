@@ -111,7 +111,7 @@ def test_every_tool_is_drawn_from_what_it_writes(proteokin, tmp_path):
     proteokin("simulate", "lcms", "--proteins", 1, "--runs", 1, "--out", tmp_path / "l")
     tables = ("--targets", tmp_path / "l/targets.tsv", "--samples", tmp_path / "l/samples.tsv")
     proteokin("run", "lcms", *tmp_path.glob("l/*.mzML"), *tables, "--pdf-proteins", 0, "--out", tmp_path / "2")
-    proteokin("simulate", "degradation", "--out", tmp_path / "d")
+    proteokin("simulate", "degradation", "--treated-ratio", 0.5, "--out", tmp_path / "d")
     proteokin("build-degradation-graph", tmp_path / "d/peaks.tsv", "--substrate", "DRVYIHPFHL", "--out", tmp_path / "3")
     folders = [tmp_path / name for name in "123"]
     assert gather(folders).tables.keys() == SIGNATURES.keys()
@@ -122,4 +122,4 @@ def test_every_tool_is_drawn_from_what_it_writes(proteokin, tmp_path):
         for table in tables:
             table.locator(".row").first.click()
             table.locator(".plots svg").first.wait_for(timeout=5000)
-        assert len(tables) == 8 and faults == []
+        assert len(tables) == 9 and faults == []

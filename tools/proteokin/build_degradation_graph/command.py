@@ -39,7 +39,8 @@ def command(files: Sequence[Path], out: Path, **options: Any) -> None:
 
     FILE is one spectrum for each time (mzML, mzXML or text, with --samples), a peak table (time_h, mz, intensity),
     or a table of identified peptides by time. Writes reactions.tsv, peptides.tsv, ranking.tsv, cleavage.tsv,
-    curves.tsv, points.tsv, graph.graphml and model.sbml.
+    curves.tsv, points.tsv, graph.graphml and model.sbml. Digests that differ in the column group (or condition)
+    get rates of their own, which comparison.tsv compares.
     """
     execute(files, out, **options)
 

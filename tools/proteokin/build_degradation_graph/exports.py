@@ -90,6 +90,7 @@ def as_sbml(fit: GraphFit, substrates: Sequence[Peptide]) -> str:
             **flags,
         )
     parameters, listed = add(model, "listOfParameters"), add(model, "listOfReactions")
+    fade_per_h = fit.model.fade_per_h(fit.values)
     for number, (reaction, rate) in enumerate(zip(reactions, fit.model.parts(fit.values)[0], strict=True), start=1):
         add(parameters, "parameter", id=f"k{number}", value=f"{rate:.10g}", units="per_hour", constant="true")
         element = add(listed, "reaction", id=f"r{number}", name=reaction.kind, reversible="false")
@@ -99,7 +100,15 @@ def as_sbml(fit: GraphFit, substrates: Sequence[Peptide]) -> str:
                 add(holder, "speciesReference", species=species(member), stoichiometry=1, constant="true")
         product = add(add(add(element, "kineticLaw"), "math", xmlns=_MATHML), "apply")
         add(product, "times")
-        for factor in (f"k{number}", species(reaction.substrate)):
+        for factor in (f"k{number}", species(reaction.substrate), *["activity"] * bool(fade_per_h)):
+            add(product, "ci").text = factor
+    if fade_per_h:
+        add(parameters, "parameter", id="fade", value=f"{fade_per_h:.10g}", units="per_hour", constant="true")
+        add(parameters, "parameter", id="activity", value=1, units="dimensionless", constant="false")
+        rule = add(add(model, "listOfRules"), "rateRule", variable="activity")
+        add(negated := add(add(rule, "math", xmlns=_MATHML), "apply"), "minus")
+        add(product := add(negated, "apply"), "times")
+        for factor in ("fade", "activity"):
             add(product, "ci").text = factor
     ElementTree.indent(root)
     return '<?xml version="1.0" encoding="UTF-8"?>\n' + ElementTree.tostring(root, encoding="unicode") + "\n"

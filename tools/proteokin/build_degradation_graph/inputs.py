@@ -9,9 +9,16 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from proteokin.build_degradation_graph.layout import (
+    digest_names,
+    peak_names,
+    with_further_groups,
+    with_repeats_averaged,
+    with_usable_groups,
+)
 from proteokin.build_degradation_graph.picking import centroids, deisotoped
 from proteokin.build_degradation_graph.settings import DegradationSettings
-from proteokin.formats.columns import Columns
+from proteokin.formats.columns import Columns, simplified
 from proteokin.formats.decoding import as_text, read_bytes
 from proteokin.formats.masses import PROTON
 from proteokin.formats.reading import read_table
@@ -26,9 +33,22 @@ from proteokin.runtime.errors import InputError, listing
 from proteokin.runtime.progress import say
 from proteokin.runtime.workers import map_items
 
-SAMPLE = ["replicate", "time_h", "run"]
-_INTENSITY = ("intensity", "area", "abundance", "height")
-_REPLICATE = ("replicate", "biological replicate", "bio replicate", "subject")
+_INTENSITY = (
+    "intensity",
+    "intens",
+    "peak intensity",
+    "abs intensity",
+    "area",
+    "peak area",
+    "abundance",
+    "height",
+    "peak height",
+)
+_MZ = ("mz", "mass to charge", "observed mz", "peak mz", "centroid mz")
+_MASS = ("mass", "centroid mass", "peak mass")  # as MALDI programs call the m/z
+_CHARGE = (*SYNONYMS["charge"], "z")
+_ION = (*_CHARGE, *_MZ, "fragment ion", "product charge", "product mz", "precursor mz", "isotope", "fraction")
+_FLEX_ANALYSIS = ("intens", "sn", "res")  # columns of Bruker's peak lists, whose 'time' is the time of flight
 _TWO_NUMBERS = re.compile(r"\s*([-+\d.eE]+)[\s,;]+([-+\d.eE]+)\s*")
 _MOST_SCANS = 200
 
@@ -54,15 +74,30 @@ def measurements(
         sheet = describe_runs(samples, [[run] for run in runs], "the files").set_axis(runs)
         if "time_h" in sheet:
             table["time_h"] = table["run"].map(sheet["time_h"]).fillna(table["time_h"])
-        if replicate := sheet.size and Columns(sheet).find(*_REPLICATE):
-            table["replicate"] = table["run"].map(sheet[replicate].astype(str))
+        table = _with_digests_of(sheet, table) if sheet.size else table
     if untimed := sorted(set(table.loc[table["time_h"].isna(), "run"])):
         raise InputError(
             f"{listing(untimed)} has no time. Give a sample sheet (--samples) with the columns run and time_h."
         )
     if (table["time_h"] < 0).any():
         raise InputError(f"A time is negative ({table['time_h'].min():g} h). Count from the start of the digestion.")
-    return table.drop(columns="file")
+    return with_usable_groups(table.drop(columns="file"))
+
+
+def _with_digests_of(sheet: pd.DataFrame, table: pd.DataFrame) -> pd.DataFrame:
+    columns = Columns(sheet, "the sample sheet")
+    for name, cells in digest_names(columns).items():
+        stated = table["run"].map(pd.Series(cells, sheet.index))
+        table[name] = stated.where(stated != "", table[name])
+    samples = table[["run", "group", "replicate", "time_h"]].drop_duplicates(ignore_index=True)
+    further = {
+        name: samples["run"].map(pd.Series(columns.text(name), sheet.index))
+        for name in columns.unused()
+        if name != "time_h"
+    }
+    named = with_further_groups(samples.assign(ion=0), pd.DataFrame(further), columns.source)
+    table = table.merge(samples.assign(named=named["group"]), how="left", on=list(samples))
+    return table.assign(group=table["named"]).drop(columns="named")
 
 
 def _read(item: tuple[int, Path | pd.DataFrame], settings: DegradationSettings) -> pd.DataFrame:
@@ -74,7 +109,7 @@ def _read(item: tuple[int, Path | pd.DataFrame], settings: DegradationSettings) 
         part = _from_text_spectrum(bare[0], bare[1], settings)
     else:
         part = _from_table(Columns(read_table(file) if isinstance(file, Path) else file), settings)
-    defaults = {"run": name, "replicate": "", "time_h": np.nan}
+    defaults = {"run": name, "group": "", "replicate": "", "time_h": np.nan}
     return part.assign(file=name, **{column: value for column, value in defaults.items() if column not in part})
 
 
@@ -129,31 +164,72 @@ def _from_spectra(scans: Sequence[Spectrum], settings: DegradationSettings) -> p
 
 
 def _from_table(columns: Columns, settings: DegradationSettings) -> pd.DataFrame:
-    time, run = find_time(columns), columns.find("run", "file name")
-    peptide, mz = columns.find(*SYNONYMS["peptide"], "pep seq"), columns.find("mz", "mass to charge")
+    time, run = (
+        find_time(columns),
+        columns.find("run", "file name", "replicate name", "injection", "technical replicate"),
+    )
+    peptide, mz = columns.find(*SYNONYMS["peptide"], "pep seq"), columns.find(*_MZ, *_MASS, "neutral mass")
     if not (peptide or mz):
         raise columns.lacks("a column 'mz' (for peaks) or 'peptide' (for identified peptides)")
     table = pd.DataFrame({"peptide": columns.names(peptide)} if peptide else {"mz": _protonated(columns, str(mz))})
-    for name, header in (("run", run), ("replicate", columns.find(*_REPLICATE))):
-        if header:
-            table[name] = columns.text(header)
+    if time and not peptide and _is_time_of_flight(columns, time, str(mz)):
+        time = None
+    table = table.assign(group="", replicate="", row=table.index).assign(**digest_names(columns), run=columns.text(run))
+    table["ion"] = _ions(columns, table, settings)
     if peptide and (times := columns.find("digest times", "times")) and (values := columns.find("intensities")):
-        return _from_lists(columns, table, times, values)
-    if not columns.find(*_INTENSITY) and (wide := find_times_in_headers(columns)):
-        return pd.concat(
+        table = _from_lists(columns, table, times, values)
+    elif not columns.find(*_INTENSITY) and (wide := find_times_in_headers(columns)):
+        table = pd.concat(
             [table.assign(time_h=hour, intensity=_intensities(columns, header)) for header, hour in wide.items()]
         )
-    table["intensity"] = _intensities(columns, columns.require(*_INTENSITY), is_raw=not (time or run or peptide))
-    if time:
-        table["time_h"] = hours(columns, time)
-    elif not (run or peptide or columns.find("charge")):
-        return _from_text_spectrum(table["mz"].to_numpy(), table["intensity"].to_numpy(), settings)
-    return table
+    else:
+        table["intensity"] = _intensities(columns, columns.require(*_INTENSITY), is_raw=not (time or run or peptide))
+        if not (time or run or peptide or columns.find(*_CHARGE)):
+            return _from_text_spectrum(table["mz"].to_numpy(), table["intensity"].to_numpy(), settings)
+        table["time_h"] = hours(columns, time) if time else np.nan
+    further = {
+        name: columns.frame[name].astype(str).to_numpy()[table["row"]]
+        for name in columns.unused()
+        if len(columns.alike(name)) == 1
+    }
+    table = with_further_groups(table, pd.DataFrame(further), columns.source)
+    return with_repeats_averaged(table, columns.source).drop(columns=["row", "ion", *([] if run else ["run"])])
+
+
+def _ions(columns: Columns, table: pd.DataFrame, settings: DegradationSettings) -> pd.Series:
+    """Number the ions. Those of one peptide add up, whereas the rows of one ion repeat each other."""
+    is_peaks = "mz" in table
+    names = peak_names(table["mz"].to_numpy(), Tolerance.parse(settings.tolerance)) if is_peaks else table["peptide"]
+    keys = [names]
+    for header in filter(None, map(columns.find, _CHARGE if is_peaks else _ION)):
+        is_mz = simplified(header).endswith(("mz", "tocharge"))  # which varies a little from run to run
+        keys.append(np.nan_to_num(columns.numbers(header)).round() if is_mz else columns.text(header))
+    return table.groupby(keys).ngroup()
+
+
+def _is_time_of_flight(columns: Columns, time: str, mz: str) -> bool:
+    if simplified(time) != "time":
+        return False
+    if sum(bool(columns.find(name)) for name in _FLEX_ANALYSIS) > 1:
+        return True
+    flight, root = (
+        pd.to_numeric(columns.frame[time], errors="coerce").to_numpy(dtype=float),
+        np.sqrt(columns.numbers(mz)),
+    )
+    # It grows as the root of the m/z, and is never 0.
+    return bool(
+        len(set(flight)) > 2 and flight.min() > 0 and np.ptp(root) > 0 and np.corrcoef(flight, root)[0, 1] > 0.9999
+    )
 
 
 def _protonated(columns: Columns, header: str) -> Array:
-    mz, charge = columns.numbers(header), np.nan_to_num(columns.numbers(columns.find("charge")), nan=1.0)
+    mz, charge = columns.numbers(header), np.nan_to_num(columns.numbers(columns.find(*_CHARGE)), nan=1.0)
     columns.refuse(~(mz > 0) | (charge < 1), header, "an m/z above 0, and a charge of 1 or more, are needed")
+    if header == columns.find("neutral mass"):
+        return mz + PROTON
+    if header == columns.find(*_MASS):
+        problem = "beside a charge above 1 this may be an m/z or a neutral mass"
+        columns.refuse(charge > 1, header, problem, "Name the column 'mz' or 'neutral_mass'.")
     return np.asarray((mz - PROTON) * charge + PROTON)
 
 

@@ -91,7 +91,7 @@ def _fit_part(
         else:
             elsewhere[reactions[index].substrate] += np.exp(values["rate", index])
     leaking = sorted(needed & elsewhere.keys())
-    held = {key: value for key, value in values.items() if key[0] in ("level", "scale")}
+    held = {key: value for key, value in values.items() if key[0] in ("level", "fade", "scale")}
     held |= {("rate", len(reactions) + place): np.log(elsewhere[node]) for place, node in enumerate(leaking)}
     held |= {
         ("rate", index): values["rate", index]

@@ -1,14 +1,17 @@
-"""How intensities scatter: normally on the scale ln(intensity + floor), but with the heavier tails of Student's t."""
+"""How intensities scatter: normally on the scale ln(intensity + floor), but with the heavier tails of Student's t.
+
+Aiche et al. 2012 minimise the sum of (fitted - observed)² / observed instead.
+"""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import ClassVar
 
 import numpy as np
+import pandas as pd
 
 from proteokin.models.arrays import Array, Indices, Mask
 
-DEGREES = 8.0
-FLOOR_SHARES = (0.001, 0.004, 0.015, 0.06, 0.25)  # of a signal's highest intensity
 _LEAST_SD = 0.01
 
 
@@ -20,6 +23,10 @@ class Observations:
     floor_share: float = 0.06
     sd: float = 0.3
     scale_sd: float = 0.0  # of the logarithm of each sample's own scale
+    faintest: float | None = None  # in any group
+
+    degrees: ClassVar[float] = 8.0
+    floor_shares: ClassVar[tuple[float, ...]] = (0.001, 0.004, 0.015, 0.06, 0.25)  # of a signal's highest intensity
 
     @cached_property
     def detected(self) -> Mask:
@@ -28,11 +35,15 @@ class Observations:
     @cached_property
     def limit(self) -> float:
         """An undetected signal is only known to be below the faintest that was seen."""
-        return float(self.intensity[self.detected].min())
+        return self.faintest or float(self.intensity[self.detected].min())
+
+    @cached_property
+    def heights(self) -> Array:
+        return np.asarray(np.nan_to_num(self.intensity).max(axis=1).clip(self.limit))
 
     @cached_property
     def floor(self) -> Array:
-        return np.asarray(self.floor_share * np.nanmax(self.intensity, axis=1, keepdims=True) + self.limit)
+        return np.asarray(self.floor_share * self.heights[:, None] + self.limit)
 
     @cached_property
     def values(self) -> Array:
@@ -52,29 +63,48 @@ class Observations:
         return gaps * counts, counts / shifted
 
     @cached_property
+    def gaps_to_constants(self) -> Array:
+        values = pd.DataFrame(self.values).mask(np.isnan(self.intensity))
+        return np.asarray(values.sub(values.median(axis=1), axis=0).fillna(0.0))
+
+    @cached_property
     def constant_costs(self) -> Array:
         """Each signal's cost as a constant with a scatter of its own, which is what an unexplained signal is."""
-        values = np.where(np.isnan(self.intensity), np.nan, self.values)
-        gaps = np.nan_to_num(values - np.nanmedian(values, axis=1, keepdims=True))
-        counts, sds = (~np.isnan(values)).sum(axis=1), self.sd * 1.3 ** np.arange(26)[:, None]
-        costs = cost(gaps / sds[..., None]).sum(axis=2) + 2 * counts * np.log(sds / self.sd)
+        counts, sds = (~np.isnan(self.intensity)).sum(axis=1).clip(1), self.sd * 1.3 ** np.arange(26)[:, None]
+        costs = self.cost(self.gaps_to_constants / sds[..., None]).sum(axis=2) + 2 * counts * np.log(sds / self.sd)
         return np.asarray((costs + np.log(counts) * (1 + (sds > self.sd))).min(axis=0))
 
+    def cost(self, scaled: Array) -> Array:
+        """Return -2 times the log density of residuals over their scale, up to a constant."""
+        return np.asarray((self.degrees + 1) * np.log1p(scaled**2 / self.degrees))
 
-def cost(scaled: Array) -> Array:
-    """Return -2 times the log density of residuals over their scale, up to a constant."""
-    return np.asarray((DEGREES + 1) * np.log1p(scaled**2 / DEGREES))
+    def weights(self, scaled: Array) -> Array:
+        return (self.degrees + 1) / (self.degrees + scaled**2)
+
+    def best_scale(self, residuals: Array, parameters: float) -> float:
+        spare = max(len(residuals) - parameters, len(residuals) / 4, 1)
+        scale = float(np.median(np.abs(residuals))) + _LEAST_SD
+        for _ in range(12):
+            scale = max(float(np.sqrt(self.weights(residuals / scale) @ residuals**2 / spare)), _LEAST_SD)
+        return scale
 
 
-def weights(scaled: Array) -> Array:
-    return (DEGREES + 1) / (DEGREES + scaled**2)
+class WeightedSquares(Observations):
+    """The published fit. It leaves the weight of a missing peak open, which here is that of the faintest one."""
 
+    degrees = 1e9  # a normal distribution
+    floor_shares = (0.0,)
 
-def best_scale(residuals: Array, parameters: float) -> float:
-    spare, scale = (
-        max(len(residuals) - parameters, len(residuals) / 4, 1),
-        float(np.median(np.abs(residuals))) + _LEAST_SD,
-    )
-    for _ in range(12):
-        scale = max(float(np.sqrt(weights(residuals / scale) @ residuals**2 / spare)), _LEAST_SD)
-    return scale
+    @cached_property
+    def _roots(self) -> Array:
+        """The roots of the weights."""
+        return np.asarray(~np.isnan(self.intensity) / np.sqrt(np.fmax(self.intensity, self.limit)))
+
+    def residuals(self, predicted: Array, signals: Indices | slice) -> tuple[Array, Array]:
+        return (predicted - np.nan_to_num(self.intensity[signals])) * self._roots[signals], self._roots[signals]
+
+    @cached_property
+    def gaps_to_constants(self) -> Array:
+        weights = self._roots**2
+        means = (weights * np.nan_to_num(self.intensity)).sum(axis=1) / (weights.sum(axis=1) + 1e-300)
+        return self.residuals(means[:, None], slice(None))[0]

@@ -6,7 +6,6 @@ import numpy as np
 
 from proteokin.build_degradation_graph.candidates import Candidates
 from proteokin.build_degradation_graph.fitting import GraphFit, fit_graph
-from proteokin.build_degradation_graph.noise import FLOOR_SHARES, best_scale, cost
 from proteokin.build_degradation_graph.settings import DegradationSettings
 
 _MOST_FOR_FREE_SCALES = 30  # fragments
@@ -24,16 +23,16 @@ def with_own_noise(fit: GraphFit, settings: DegradationSettings) -> GraphFit:
             + len(observed.time_of) * bool(observed.scale_sd)
         )
         options = []
-        for share in FLOOR_SHARES:
+        for share in observed.floor_shares:
             trial = replace(observed, floor_share=share)
             residuals = trial.residuals(predicted, model.signals)[0]
-            sd = best_scale(residuals[detected], used)
+            sd = trial.best_scale(residuals[detected], used)
             # With the Jacobian of the logarithm, so that the floors can be compared.
-            fitness = cost(residuals / sd).sum() + 2 * np.sum(np.log(sd) + trial.values[model.signals][detected])
+            fitness = trial.cost(residuals / sd).sum() + 2 * np.sum(np.log(sd) + trial.values[model.signals][detected])
             options.append((fitness, share, sd, residuals))
         _, share, sd, residuals = min(options, key=lambda option: option[0])
         scale_sd, held = observed.scale_sd, model.problem.held
-        if settings.scaling == "fitted":
+        if settings.scaling == "fitted" and settings.fit != "paper":
             counts = np.maximum(detected.sum(axis=0), 1)
             means = (residuals.clip(-3 * sd, 3 * sd) * detected).sum(axis=0) / counts
             if scale_sd:

@@ -26,7 +26,7 @@ def overhead(problem: Problem, graph: Graph, identified: Collection[int]) -> flo
     """Return the part of the information criterion that needs no fit.
 
     It is the BIC, with each reaction also paying for having been picked from many, and with the signals that the
-    graph leaves out fitted as constants.
+    graph leaves out fitted as constants. A fading enzyme costs as much as a reaction.
     """
     candidates, observed = problem.candidates, problem.observed
     reactions, samples = [candidates.reactions[index] for index in graph], observed.intensity.shape[1]
@@ -37,7 +37,13 @@ def overhead(problem: Problem, graph: Graph, identified: Collection[int]) -> flo
     left_out = observed.constant_costs.sum() - observed.constant_costs[list(set(seen))].sum()
     left_out += _REQUIRED_LEFT_OUT * unexplained(problem, graph)
     bonus = _IDENTIFIED_BONUS * len(set(seen) & set(identified))
-    return float(each_reaction * len(graph) + each_factor * len(seen) + _UNSEEN_PIECE * unseen + left_out - bonus)
+    return float(
+        each_reaction * (len(graph) + problem.fades)
+        + each_factor * len(seen)
+        + _UNSEEN_PIECE * unseen
+        + left_out
+        - bonus
+    )
 
 
 def paper_components(fit: GraphFit) -> tuple[float, float]:
@@ -45,10 +51,11 @@ def paper_components(fit: GraphFit) -> tuple[float, float]:
     observed, signals = fit.model.problem.observed.intensity, fit.model.signals
     if len(signals) == 0:
         return 0.0, 0.0
-    centred = np.nan_to_num(observed - np.nanmean(observed, axis=1, keepdims=True))
-    predicted = np.where(np.isnan(observed[signals]), np.nan, fit.model.predicted(fit.values))
-    predicted = np.nan_to_num(predicted - np.nanmean(predicted, axis=1, keepdims=True))
+    measured = np.ma.masked_invalid(observed)
+    centred = (measured - measured.mean(axis=1, keepdims=True)).filled(0.0)
+    fitted = np.ma.masked_array(fit.model.predicted(fit.values), np.isnan(observed[signals]))
+    predicted = (fitted - fitted.mean(axis=1, keepdims=True)).filled(0.0)
     norms = np.linalg.norm(centred[signals], axis=1) * np.linalg.norm(predicted, axis=1)
     correlations = (centred[signals] * predicted).sum(axis=1) / np.where(norms > 0, norms, np.inf)
-    variability = (centred**2).mean(axis=1) / np.nanmean(observed, axis=1) ** 2
+    variability = (centred**2).mean(axis=1) / measured.mean(axis=1).filled(0.0).clip(1e-100) ** 2
     return float(correlations.mean()), float(variability[signals].sum() / max(variability.sum(), 1e-300))

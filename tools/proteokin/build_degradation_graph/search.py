@@ -1,12 +1,12 @@
 """Look for the best graph, going on from the best few found so far (Aiche et al. 2012)."""
 
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from proteokin.build_degradation_graph.candidates import Graph
-from proteokin.build_degradation_graph.fitting import GraphFit, Problem, fit_graph
+from proteokin.build_degradation_graph.fitting import FADE, GraphFit, Problem, fit_graph
 from proteokin.build_degradation_graph.locality import mended_piecemeal
 from proteokin.build_degradation_graph.moves import neighbours
 from proteokin.build_degradation_graph.reweighting import with_own_noise
@@ -21,6 +21,7 @@ from proteokin.build_degradation_graph.settings import DegradationSettings
 from proteokin.build_degradation_graph.starts import USUAL_SIZE, first_values, large_start, thinned_starts
 
 _MOST_TO_FIT_AT_ONCE = 600  # reactions
+_NEARLY_AS_GOOD = 4.0  # the steady enzyme's graph was chosen for it, so a fading one may do better with another
 _PARSIMONY = 1e-4  # breaks the published score's ties
 
 
@@ -38,7 +39,35 @@ def search(
     required: frozenset[int],
     settings: DegradationSettings,
 ) -> Ranking:
-    """A large graph must explain the `required` signals."""
+    """A large graph must explain the `required` signals. The enzyme fades if that gives a better graph."""
+    first = _search(replace(problem, fades=settings.enzyme == "fading"), changing, identified, required, settings)
+    if settings.enzyme != "auto" or "paper" in (settings.score, settings.fit):
+        return first
+    steady = first.fits[0]
+    if information(with_fading(steady, identified), identified) > information(steady, identified) + _NEARLY_AS_GOOD:
+        return first
+    second = _search(replace(problem, fades=True), changing, identified, required, settings)
+    # Scores compare only under one noise.
+    rival = fit_graph(replace(second.fits[0].model.problem, fades=False), steady.graph, steady.named)
+    return second if second.scores[0] < information(rival, identified) else first
+
+
+def with_fading(steady: GraphFit, identified: Collection[int]) -> GraphFit:
+    """Fit a graph again with an enzyme that fades, with and without the losses that may have stood in for that."""
+    problem = replace(steady.model.problem, fades=True)
+    cuts = frozenset(index for index in steady.graph if problem.candidates.reactions[index].pieces)
+    start = steady.named | {FADE: problem.usual_log_rate - 1}
+    fits = [fit_graph(problem, graph, start) for graph in dict.fromkeys([steady.graph, cuts or steady.graph])]
+    return min(fits, key=lambda fit: information(fit, identified))
+
+
+def _search(
+    problem: Problem,
+    changing: Collection[int],
+    identified: Collection[int],
+    required: frozenset[int],
+    settings: DegradationSettings,
+) -> Ranking:
     candidates = problem.candidates
     if settings.search == "prune":
         cuts = candidates.tidied(index for index, one in enumerate(candidates.reactions) if one.pieces)

@@ -4,12 +4,19 @@ from dataclasses import dataclass
 from typing import Literal
 
 from proteokin.formats.tolerance import Tolerance
-from proteokin.runtime.settings import Settings, setting
+from proteokin.inference.settings import ComparisonSettings
+from proteokin.runtime.settings import setting
 
 
 @dataclass(frozen=True, kw_only=True)
-class DegradationSettings(Settings):
+class DegradationSettings(ComparisonSettings):
     tolerance: str = setting("50ppm", "Half-width of the window around a fragment's m/z: 20ppm, 0.1Da.")
+    enzyme: Literal["auto", "steady", "fading"] = setting(
+        "auto", "fading: all rates fall exponentially with time. auto: they do if the data call for it."
+    )
+    fit: Literal["robust", "paper"] = setting(
+        "robust", "robust: heavy-tailed errors on a log-like scale. paper: squares weighted by 1 / intensity."
+    )
     score: Literal["information", "paper"] = setting(
         "information", "information: a criterion without weights. paper: correlation and explained variability."
     )

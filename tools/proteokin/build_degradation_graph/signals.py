@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from proteokin.build_degradation_graph.inputs import SAMPLE
+from proteokin.build_degradation_graph.layout import SAMPLE
+from proteokin.build_degradation_graph.satellites import satellite_of
 from proteokin.build_degradation_graph.settings import DegradationSettings
 from proteokin.build_degradation_graph.substrates import Fragment, whole
 from proteokin.formats.masses import PROTON, WATER, Peptide, parse_peptide
@@ -24,6 +25,10 @@ class Signals:
     intensity: Array  # [signal, sample]: 0 if not detected, NaN if not measured
     signal_of: dict[Fragment, int]  # isobaric fragments share one
     set_aside: dict[str, str]  # peptides of the input, each with the reason
+
+    def of_group(self, group: str) -> "Signals":
+        own = (self.samples["group"] == group).to_numpy()
+        return replace(self, samples=self.samples[own].reset_index(drop=True), intensity=self.intensity[:, own])
 
 
 def protonated_mass(fragment: Fragment, substrates: Sequence[Peptide]) -> float:
@@ -42,9 +47,11 @@ def find_signals(
         signals = _by_mass(table.dropna(subset=["mz", "intensity"]), samples, substrates, identified, settings)
     else:
         signals = _by_sequence(table, samples, substrates, settings)
-    if samples["time_h"].nunique() < 3:
-        seen = sorted({fragment.name(substrates) for fragment in signals.signal_of})
-        raise InputError(f"Rates need three times, but there are {samples['time_h'].nunique()}. Seen: {listing(seen)}.")
+    for group, times in samples.groupby("group")["time_h"].nunique().items():
+        if times < 3:
+            seen = sorted({fragment.name(substrates) for fragment in signals.signal_of})
+            where = f" in the group {group!r}" * bool(group)
+            raise InputError(f"Rates need three times, but there are {times}{where}. Seen: {listing(seen)}.")
     if settings.standard:
         signals.intensity[:] /= _standard(table, samples, settings)
     return signals
@@ -65,7 +72,8 @@ def _by_mass(
         masses.append(ladder[end] - ladder[start] + WATER + PROTON)
     order = np.argsort(np.concatenate(masses), kind="stable")
     mass, span = np.concatenate(masses)[order], np.concatenate(spans)[order]
-    intensity, first = _in_windows(peaks, len(samples), mass, Tolerance.parse(settings.tolerance))
+    windows = _Windows(peaks, len(samples), Tolerance.parse(settings.tolerance))
+    intensity, first = windows.around(mass)
     needed = min(settings.min_detections, len(samples))
     groups: list[list[int]] = []
     for row in np.flatnonzero((intensity > 0).any(axis=1)).tolist():
@@ -79,28 +87,43 @@ def _by_mass(
             groups.append([row])
     signal_of: dict[Fragment, int] = {}
     rows: list[Array] = []
+    set_aside: dict[str, str] = {}
+    faintest = peaks.loc[peaks["intensity"] > 0, "intensity"].min()
     for group in groups:
         fragments = [Fragment(*map(int, span[row])) for row in group]
         # An MS/MS identification tells which of several isobaric fragments is there.
         confirmed = [one for one in fragments if one.name(substrates) in identified or one in whole(substrates)]
+        course = intensity[group].max(axis=0)
+        if not confirmed and (form := satellite_of(float(mass[group].mean()), course, windows.intensities, faintest)):
+            set_aside |= {one.name(substrates): form for one in fragments}
+            continue
         signal_of |= dict.fromkeys(confirmed if identified and confirmed else fragments, len(rows))
-        rows.append(intensity[group].max(axis=0))
+        rows.append(course)
     if not signal_of.keys() - set(whole(substrates)):
         raise _nothing_matches(peaks, substrates, mass, settings)
-    return Signals(samples, np.array(rows), signal_of, {})
+    return Signals(samples, np.array(rows), signal_of, set_aside)
 
 
-def _in_windows(peaks: pd.DataFrame, samples: int, mass: Array, tolerance: Tolerance) -> tuple[Array, Indices]:
-    """Return the intensity around each mass in each sample, and the first peak there."""
-    intensity, first = np.zeros((len(mass), samples)), np.zeros((len(mass), samples), dtype=np.intp)
-    for sample, own in peaks.groupby("sample"):
-        low, high = np.searchsorted(own["mz"], [mass - tolerance.at(mass), mass + tolerance.at(mass)])
-        values, hit = np.append(own["intensity"], 0.0), high > low
-        intensity[hit, sample] = (
-            np.add.reduceat(values, np.array([low[hit], high[hit]]).T.ravel())[::2] if hit.any() else 0
-        )
-        first[:, sample] = low
-    return intensity, first
+class _Windows:
+    def __init__(self, peaks: pd.DataFrame, samples: int, tolerance: Tolerance) -> None:
+        self._samples, self._tolerance = samples, tolerance
+        self._peaks = {
+            sample: (own["mz"].to_numpy(), np.append(own["intensity"], 0.0)) for sample, own in peaks.groupby("sample")
+        }
+
+    def around(self, mass: Array) -> tuple[Array, Indices]:
+        """Return the intensity around each mass in each sample, and the first peak there."""
+        intensity, first = np.zeros((len(mass), self._samples)), np.zeros((len(mass), self._samples), dtype=np.intp)
+        edges = [mass - self._tolerance.at(mass), mass + self._tolerance.at(mass)]
+        for sample, (mz, values) in self._peaks.items():
+            low, high = np.searchsorted(mz, edges)
+            if (hit := high > low).any():
+                intensity[hit, sample] = np.add.reduceat(values, np.array([low[hit], high[hit]]).T.ravel())[::2]
+            first[:, sample] = low
+        return intensity, first
+
+    def intensities(self, mass: Array) -> Array:
+        return self.around(mass)[0]
 
 
 def _nothing_matches(
@@ -199,9 +222,8 @@ def _standard(table: pd.DataFrame, samples: pd.DataFrame, settings: DegradationS
         if peptide is None and not re.fullmatch(r"\d+\.?\d*", name):
             raise InputError(f"--standard must be an m/z or a sequence, but is {name!r}.")
         mz = np.array([peptide.mass + PROTON if peptide else float(name)])
-        levels = _in_windows(
-            table.dropna(subset=["mz", "intensity"]), len(samples), mz, Tolerance.parse(settings.tolerance)
-        )[0][0]
+        peaks = table.dropna(subset=["mz", "intensity"])
+        levels = _Windows(peaks, len(samples), Tolerance.parse(settings.tolerance)).intensities(mz)[0]
     if (levels <= 0).any():
         absent = samples[levels <= 0].iloc[0]
         raise InputError(

@@ -6,12 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from proteokin.build_degradation_graph.candidates import Candidates, Graph
-from proteokin.build_degradation_graph.fitting import GraphFit, Key, Problem, fit_graph
+from proteokin.build_degradation_graph.fitting import GraphFit, Key, Problem, covariance, fit_graph
 from proteokin.build_degradation_graph.reweighting import with_own_noise
 from proteokin.build_degradation_graph.scores import information
 from proteokin.build_degradation_graph.settings import DegradationSettings
 from proteokin.build_degradation_graph.substrates import Fragment
-from proteokin.build_degradation_graph.uncertainty import covariance
 
 USUAL_SIZE = 60  # parameters; a graph beyond it counts as large
 
@@ -71,7 +70,7 @@ def first_values(problem: Problem, graph: Graph) -> dict[Key, float]:
 
 def rates_by_height(problem: Problem) -> tuple[list[float], float]:
     """Guess the log rates from the products' heights, which may differ a millionfold, and the substrate's height."""
-    candidates, heights = problem.candidates, np.nanmax(problem.observed.intensity, axis=1)
+    candidates, heights = problem.candidates, problem.observed.heights
     height = {node: heights[signal] for node, signal in candidates.signal_of.items()}
     level = max(
         *(height.get(root, 0) for root in candidates.roots), 1.0 if candidates.roots[0] in height else heights.sum()
@@ -97,7 +96,7 @@ def _main_sources(candidates: Candidates, graph: Iterable[int]) -> dict[Fragment
 def _thinned(fit: GraphFit) -> Graph:
     """Keep each signal's main source, what leads to it, and the reactions whose rate is clearly above 0."""
     candidates, reactions = fit.model.problem.candidates, fit.model.reactions
-    errors = np.sqrt(np.diag(covariance(fit))[: len(reactions)])
+    errors = np.sqrt(np.diag(covariance(fit.model, fit.values))[: len(reactions)])
     main = {}
     for position in np.argsort(fit.turnover, kind="stable"):
         main.update(dict.fromkeys(candidates.reactions[reactions[position]].tracked, position))

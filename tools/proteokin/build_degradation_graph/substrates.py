@@ -8,9 +8,12 @@ from typing import NamedTuple
 
 from proteokin.formats.decoding import as_text, read_bytes
 from proteokin.formats.masses import Peptide, parse_peptide
+from proteokin.formats.tolerance import Tolerance
 from proteokin.runtime.errors import InputError
+from proteokin.runtime.progress import say
 
 LONGEST_SUBSTRATE = 2000
+_ROUNDING_DA = 0.05  # how far common modifications lie from a whole number
 
 
 class Fragment(NamedTuple):
@@ -57,6 +60,17 @@ def parse_substrates(given: Sequence[str]) -> list[Peptide]:
     if not substrates:
         raise InputError("--substrate gives no sequence.")
     return list(substrates.values())
+
+
+def check_rounded_masses(substrates: Sequence[Peptide], tolerance: Tolerance) -> None:
+    """A rounded mass may put every fragment that holds it outside its window."""
+    for peptide in substrates:
+        for written in peptide.rounded:
+            problem = f"The modification [{written}] of the substrate is rounded, and does not tell its exact mass"
+            remedy = "Give its Unimod name, or its mass with three decimals."
+            if tolerance.at(peptide.mass) < _ROUNDING_DA:
+                raise InputError(f"{problem}, which this --tolerance needs. {remedy}")
+            say(f"{problem}, so fragments that hold it may be missed. {remedy}")
 
 
 def whole(substrates: Sequence[Peptide]) -> list[Fragment]:

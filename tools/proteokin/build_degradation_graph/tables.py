@@ -2,68 +2,30 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
+from proteokin.build_degradation_graph.adequacy import Adequacy
 from proteokin.build_degradation_graph.candidates import Reaction
-from proteokin.build_degradation_graph.fitting import GraphFit, fit_graph
+from proteokin.build_degradation_graph.fitting import GraphFit
 from proteokin.build_degradation_graph.scores import paper_components
 from proteokin.build_degradation_graph.search import Ranking
 from proteokin.build_degradation_graph.settings import DegradationSettings
 from proteokin.build_degradation_graph.signals import Signals, protonated_mass
-from proteokin.build_degradation_graph.uncertainty import rate_intervals
 from proteokin.formats.masses import Peptide
-from proteokin.formats.tables import with_interval
 from proteokin.runtime.status import failure, verdict
 
 _RANKED_GRAPHS = 20
-_AS_GOOD = {"information": 2.0, "paper": 1e-4}
 
 
 def products_of(reaction: Reaction, substrates: Sequence[Peptide]) -> str:
     return "+".join(piece.name(substrates) for piece in reaction.products)
 
 
-def _described(fit: GraphFit, indices: Sequence[int], substrates: Sequence[Peptide]) -> str:
+def described(fit: GraphFit, indices: Sequence[int], substrates: Sequence[Peptide]) -> str:
     reactions = (fit.model.problem.candidates.reactions[index] for index in sorted(indices))
     return "; ".join(f"{one.substrate.name(substrates)}>{products_of(one, substrates)}" for one in reactions)
-
-
-def reaction_table(ranking: Ranking, substrates: Sequence[Peptide], settings: DegradationSettings) -> pd.DataFrame:
-    best = ranking.fits[0]
-    reactions = [best.model.problem.candidates.reactions[index] for index in best.model.reactions]
-    rates, totals, identifiable = rate_intervals(best)
-    gaps = np.array(ranking.scores) - ranking.scores[0]
-    odds = (
-        np.exp(-gaps / 2) if settings.score == "information" and not ranking.is_bounded else np.full(len(gaps), np.nan)
-    )
-    rivals = [fit for fit, gap in zip(ranking.fits, gaps, strict=True) if gap <= _AS_GOOD[settings.score]]
-    rows = []
-    for index, is_identifiable, total in zip(best.model.reactions, identifiable, totals.T, strict=True):
-        rival = next((fit for fit in rivals if index not in fit.graph), None)
-        instead = "" if rival is None else _described(best, list(rival.graph - best.graph), substrates) or "no reaction"
-        doubts = ["the data fit another explanation as well: see the column alternative"] * bool(instead)
-        if not is_identifiable:
-            is_split = total[2] < 5 * total[1]
-            doubts.append(
-                "its share of the total rate rests on the response factors' prior"
-                if is_split
-                else "the data do not determine this rate"
-            )
-        support = odds @ [index in fit.graph for fit in ranking.fits] / odds.sum()
-        rows.append({"support": support, "alternative": instead, **verdict(doubts)})
-    table = {
-        "substrate": [one.substrate.name(substrates) for one in reactions],
-        "products": [products_of(one, substrates) for one in reactions],
-        "kind": [one.kind for one in reactions],
-        **with_interval("rate_per_h", rates),
-        "identifiable": identifiable,
-        **with_interval("total_rate_per_h", totals),
-        "turnover": best.turnover,
-    }
-    return pd.concat([pd.DataFrame(table), pd.DataFrame(rows)], axis=1)
 
 
 def ranking_table(ranking: Ranking, substrates: Sequence[Peptide], settings: DegradationSettings) -> pd.DataFrame:
@@ -79,21 +41,18 @@ def ranking_table(ranking: Ranking, substrates: Sequence[Peptide], settings: Deg
                 "variability": variability,
                 "peptides": len(fit.model.seen),
                 "reactions": len(fit.graph),
-                "graph": _described(fit, list(fit.graph), substrates),
+                "graph": described(fit, list(fit.graph), substrates),
             }
         )
     return pd.DataFrame(rows)
 
 
-def peptide_table(fit: GraphFit, signals: Signals, substrates: Sequence[Peptide]) -> pd.DataFrame:
+def peptide_table(fit: GraphFit, adequacy: Adequacy, signals: Signals, substrates: Sequence[Peptide]) -> pd.DataFrame:
     model, candidates = fit.model, fit.model.problem.candidates
     isobars = defaultdict(set)
     for node, signal in signals.signal_of.items():
         isobars[signal].add(node.name(substrates))
-    observed, predicted = (
-        model.problem.observed.intensity,
-        dict(zip(model.signals, model.predicted(fit.values), strict=True)),
-    )
+    predicted = set(model.signals.tolist())
     in_graph = {*model.nodes, *(piece for index in fit.graph for piece in candidates.reactions[index].products)}
     rows = []
     for node in sorted(
@@ -104,11 +63,9 @@ def peptide_table(fit: GraphFit, signals: Signals, substrates: Sequence[Peptide]
         row |= {"mz": protonated_mass(node, substrates), "in_graph": node in in_graph, "observed": signal >= 0}
         row["isobaric_with"] = " ".join(sorted(isobars[signal] - {name})[:20])
         if node in model.seen:
-            measured = ~np.isnan(observed[signal])
-            left = np.sum((observed[signal] - predicted[signal])[measured] ** 2)
-            row["r_squared"] = r_squared = 1 - left / max(np.nanvar(observed[signal]) * measured.sum(), 1e-300)
-            row["response_factor"] = np.exp(fit.named["factor", node])
-            rows.append(row | verdict(["the fit misses its course"] * bool(r_squared < 0.3)))
+            row["r_squared"], row["response_factor"] = adequacy.r_squared.get(signal), np.exp(fit.named["factor", node])
+            doubts = ["the fit misses its course"] * (signal in adequacy.missed)
+            rows.append(row | verdict(doubts if signal in adequacy.r_squared else ["not detected in this group"]))
         elif node in in_graph:
             rows.append(row | verdict(["never seen: inferred from the other fragments"]))
         elif signal >= 0 and (signal not in predicted or node in candidates.nodes):
@@ -136,7 +93,7 @@ def peptide_table(fit: GraphFit, signals: Signals, substrates: Sequence[Peptide]
         "response_factor",
         "r_squared",
     ]
-    return pd.DataFrame(rows, columns=[*columns, "status", "reason"])
+    return pd.DataFrame(rows, columns=[*columns, "status", "reason"]).astype({"r_squared": float})
 
 
 def course_tables(
@@ -146,7 +103,7 @@ def course_tables(
     model, observed = fit.model, fit.model.problem.observed
     times = np.unique([*(observed.time_h[-1] * np.linspace(0, 1, 41) ** 2).round(8), *observed.time_h])
     rates, _, scales = model.parts(fit.values)
-    amounts = model.network.concentrations(rates, times).round(10).clip(0) + 0.0
+    amounts = model.network.concentrations(rates, model.clock(fit.values, times)).round(10).clip(0) + 0.0
     curves = dict(
         zip(model.signals, unit * model.signal_curves(fit.values, times).round(12).clip(0) + 0.0, strict=True)
     )
@@ -192,16 +149,3 @@ def cleavage_table(fit: GraphFit, substrates: Sequence[Peptide]) -> pd.DataFrame
         ],
         columns=["substrate", "position", "p1", "p1_prime", "activity", "reactions"],
     )
-
-
-def replicate_table(fit: GraphFit, signals: Signals, reactions: pd.DataFrame) -> pd.DataFrame | None:
-    """Fit the best graph to each replicate alone, to show how well they agree."""
-    replicates, problem, parts = signals.samples["replicate"], fit.model.problem, []
-    for name in replicates.unique() if replicates.nunique() > 1 else []:
-        if signals.samples.loc[replicates == name, "time_h"].nunique() >= 3:
-            own = problem.observed.only((replicates == name).to_numpy())
-            rates = rate_intervals(fit_graph(replace(problem, observed=own), fit.graph, fit.named))[0]
-            parts.append(
-                reactions[["substrate", "products"]].assign(replicate=name, **with_interval("rate_per_h", rates))
-            )
-    return pd.concat(parts, ignore_index=True) if parts else None

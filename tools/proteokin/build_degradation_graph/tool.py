@@ -1,6 +1,6 @@
 """`build-degradation-graph` as a function."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -8,24 +8,30 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
-from proteokin.build_degradation_graph import tables
+from proteokin.build_degradation_graph import rates, tables
 from proteokin.build_degradation_graph.candidates import Candidates, extend
 from proteokin.build_degradation_graph.exports import as_graph, as_sbml
 from proteokin.build_degradation_graph.fitting import KNOWN_FACTOR_SD, Problem
-from proteokin.build_degradation_graph.inputs import SAMPLE, measurements
-from proteokin.build_degradation_graph.noise import Observations
-from proteokin.build_degradation_graph.search import search
+from proteokin.build_degradation_graph.groups import fit_together
+from proteokin.build_degradation_graph.inputs import measurements
+from proteokin.build_degradation_graph.layout import SAMPLE
+from proteokin.build_degradation_graph.noise import Observations, WeightedSquares
+from proteokin.build_degradation_graph.search import Ranking, search
 from proteokin.build_degradation_graph.settings import DegradationSettings
 from proteokin.build_degradation_graph.signals import Signals, find_signals
-from proteokin.build_degradation_graph.substrates import Fragment, parse_substrates, whole
+from proteokin.build_degradation_graph.substrates import Fragment, check_rounded_masses, parse_substrates, whole
+from proteokin.build_degradation_graph.uncertainty import Uncertainty
 from proteokin.formats.columns import Columns
 from proteokin.formats.masses import Peptide
 from proteokin.formats.schemas import SYNONYMS
+from proteokin.formats.tolerance import Tolerance
+from proteokin.inference.comparison import reference_group
 from proteokin.runtime.errors import InputError, count_of, listing
 from proteokin.runtime.progress import announce, say
 from proteokin.runtime.status import summarise
 
 MOST_REACTIONS = 4000
+_PUBLISHED_FACTOR_SD = 5.0  # as good as free
 
 
 @dataclass(frozen=True)
@@ -38,8 +44,9 @@ class DegradationResult:
     cleavage: pd.DataFrame
     replicates: pd.DataFrame | None  # with several replicates
     peaks: pd.DataFrame | None  # unless the peptides came identified
-    graph: nx.DiGraph
+    graph: nx.DiGraph  # this and the next are the reference group's
     sbml: str
+    comparison: pd.DataFrame | None = None  # with several groups
 
 
 def infer_degradation_graph(
@@ -55,13 +62,17 @@ def infer_degradation_graph(
     settings = settings or DegradationSettings()
     substrates = parse_substrates([substrate] if isinstance(substrate, str) else substrate)
     table = measurements([file if isinstance(file, pd.DataFrame) else Path(file) for file in files], samples, settings)
+    if "mz" in table:
+        check_rounded_masses(substrates, Tolerance.parse(settings.tolerance))
+    reference = reference_group(set(table["group"]), settings.reference_group, is_shard=False)
     identified = set() if identifications is None else set(_peptide_names(Columns(identifications)))
     signals = find_signals(table, substrates, identified, settings)
-    changing = _changing(signals)
+    groups = {
+        name: signals.of_group(name) for name in sorted(set(table["group"]), key=lambda name: (name != reference, name))
+    }
+    changing = set[int]().union(*map(_changing, groups.values()))
     candidates = extend(whole(substrates), signals.signal_of, changing, settings.unobserved)
-    if not any(
-        signals.signal_of.get(node) in changing for reaction in candidates.reactions for node in reaction.tracked
-    ):
+    if not _is_cut(candidates, changing):
         seen = listing(sorted(node.name(substrates) for node in signals.signal_of))
         raise InputError(f"No cut leads from the substrate to a fragment that grows with time. Seen: {seen}.")
     if len(candidates.reactions) > MOST_REACTIONS:
@@ -74,42 +85,79 @@ def infer_degradation_graph(
         f"for {count_of(len(signals.intensity), 'signal')}."
     )
 
-    unit = float(np.nanmax(signals.intensity))
-    observed = Observations(signals.intensity / unit, *np.unique(signals.samples["time_h"], return_inverse=True))
-    problem = Problem(
-        candidates,
-        observed,
-        max(settings.response_sd, KNOWN_FACTOR_SD),
-        _known_factors(response_factors, signals, substrates),
-    )
-    required = (
-        _surely_made(signals, changing, candidates) if "mz" not in table or candidates.is_processive else frozenset()
-    )
+    unit, known = float(np.nanmax(signals.intensity)), _known_factors(response_factors, signals, substrates)
+    faintest = float(signals.intensity[signals.intensity > 0].min()) / unit
+    noise = WeightedSquares if settings.fit == "paper" else Observations
+    factor_sd = _PUBLISHED_FACTOR_SD if settings.fit == "paper" else max(settings.response_sd, KNOWN_FACTOR_SD)
     confirmed = {signal for node, signal in signals.signal_of.items() if node.name(substrates) in identified}
-    ranking = search(problem, changing, confirmed, required, settings)
-    best = ranking.fits[0]
-    if ranking.is_bounded:
-        say("The graph is too large to search in full, so the search was bounded: a better graph may exist.")
-    if scale_sd := best.model.problem.observed.scale_sd:
-        say(f"The spectra differ in scale (SD of its logarithm {scale_sd:.2f}), which was fitted.")
-    reactions, peptides = (
-        tables.reaction_table(ranking, substrates, settings),
-        tables.peptide_table(best, signals, substrates),
-    )
-    summarise(peptides["status"], peptides["reason"], "peptide")
-    summarise(reactions["status"], reactions["reason"], "reaction")
+    problems, rankings = {}, {}
+    for group, own in groups.items():
+        times, time_of = np.unique(own.samples["time_h"], return_inverse=True)
+        observed = noise(own.intensity / unit, times, time_of, faintest=faintest)
+        problems[group], growing = Problem(candidates, observed, factor_sd, known), _changing(own)
+        if not observed.detected[
+            [signals.signal_of[one] for one in candidates.nodes if one in signals.signal_of]
+        ].any():
+            raise InputError(f"Neither the substrate nor a fragment was seen in the group {group!r}. Leave it out.")
+        if _is_cut(candidates, growing):
+            is_sure = "mz" not in table or candidates.is_processive
+            required = _surely_made(own, growing, candidates) if is_sure else frozenset()
+            rankings[group] = search(problems[group], growing, confirmed, required, settings)
+    fits = fit_together(problems, {group: one.fits[0] for group, one in rankings.items()}, confirmed, settings)
+    uncertainty = Uncertainty(fits, signals.samples)
+    digests = {group: rates.Digest(fit, rankings.get(group), uncertainty.groups[group]) for group, fit in fits.items()}
+    _say_of(digests, rankings)
+
+    reactions = {group: rates.reaction_table(one, substrates, settings) for group, one in digests.items()}
+    peptides = {
+        group: tables.peptide_table(one.fit, one.adequacy, groups[group], substrates) for group, one in digests.items()
+    }
+    courses = {group: tables.course_tables(fit, groups[group], substrates, unit) for group, fit in fits.items()}
+    replicates = {group: rates.replicate_table(one, substrates) for group, one in digests.items()}
     peaks = table.dropna(subset="mz")[[*SAMPLE, "mz", "intensity"]] if "mz" in table else None
-    return DegradationResult(
-        reactions,
-        peptides,
-        tables.ranking_table(ranking, substrates, settings),
-        *tables.course_tables(best, signals, substrates, unit),
-        tables.cleavage_table(best, substrates),
-        tables.replicate_table(best, signals, reactions),
-        None if peaks is None else peaks.sort_values(list(peaks), ignore_index=True),
-        as_graph(best, reactions, substrates),
-        as_sbml(best, substrates),
+    result = DegradationResult(
+        _stacked(reactions),
+        _stacked(peptides),
+        _stacked({group: tables.ranking_table(one, substrates, settings) for group, one in rankings.items()}),
+        _stacked({group: curves for group, (curves, _) in courses.items()}),
+        _stacked({group: points for group, (_, points) in courses.items()}),
+        _stacked({group: tables.cleavage_table(fit, substrates) for group, fit in fits.items()}),
+        _stacked(found) if (found := {group: one for group, one in replicates.items() if one is not None}) else None,
+        None
+        if peaks is None
+        else peaks.sort_values(list(peaks), ignore_index=True)[[*SAMPLE[1:], "mz", "intensity", "group"]],
+        as_graph(fits[reference], reactions[reference], substrates),
+        as_sbml(fits[reference], substrates),
+        rates.comparison_table(digests, reference, uncertainty, substrates),
     )
+    for judged, noun in (
+        (result.peptides, "peptide"),
+        (result.reactions, "reaction"),
+        (result.comparison, "comparison"),
+    ):
+        if judged is not None:
+            summarise(judged["status"], judged["reason"], noun)
+    return result
+
+
+def _stacked(parts: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+    return pd.concat([part.assign(group=group) for group, part in parts.items()], ignore_index=True)
+
+
+def _say_of(digests: Mapping[str, rates.Digest], rankings: Mapping[str, Ranking]) -> None:
+    if any(ranking.is_bounded for ranking in rankings.values()):
+        say("The graph is too large to search in full, so the search was bounded: a better graph may exist.")
+    for group, digest in digests.items():
+        where, problem = f" in {group!r}" * (len(digests) > 1), digest.fit.model.problem
+        if scale_sd := problem.observed.scale_sd:
+            say(f"The spectra{where} differ in scale (SD of its logarithm {scale_sd:.2f}), which was fitted.")
+        if problem.fades:
+            half_life = "{:.2g} h ({:.2g} to {:.2g})".format(*digest.rates.half_life_h)
+            say(f"The enzyme{where} was fitted as fading, with a half-life of {half_life}. Rates are those at time 0.")
+
+
+def _is_cut(candidates: Candidates, changing: set[int]) -> bool:
+    return any(candidates.signal_of.get(node) in changing for one in candidates.reactions for node in one.tracked)
 
 
 def _peptide_names(columns: Columns) -> list[str]:
@@ -121,7 +169,9 @@ def _changing(signals: Signals) -> set[int]:
     at_start = (signals.samples["time_h"] == 0).to_numpy()
     values = np.nan_to_num(signals.intensity)
     level = np.sort(values[:, ~at_start], axis=1)[:, -2:].mean(axis=1)
-    return set(np.flatnonzero(values[:, at_start].sum(axis=1) <= 0.25 * at_start.sum() * level).tolist())
+    return set(
+        np.flatnonzero((values[:, at_start].sum(axis=1) <= 0.25 * at_start.sum() * level) & (level > 0)).tolist()
+    )
 
 
 def _surely_made(signals: Signals, changing: set[int], candidates: Candidates) -> frozenset[int]:

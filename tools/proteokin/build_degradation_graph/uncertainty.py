@@ -1,43 +1,162 @@
-"""Intervals of the rates, from the curvature at the best fit, and which rates the data determine by themselves."""
+"""The errors of the rates: from the curvature at the best fit, and from the scatter between replicate digests.
+
+A replicate's log rate is its group's, plus a normal deviation whose variance is estimated as by DerSimonian and Laird
+1986 (Control Clin Trials 7, 177). Intervals use Student's t, with Satterthwaite's degrees of freedom.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
-from scipy.special import stdtrit
+import pandas as pd
+from scipy.special import stdtr, stdtrit
 
-from proteokin.build_degradation_graph.fitting import KNOWN_FACTOR_SD, GraphFit
-from proteokin.build_degradation_graph.noise import DEGREES
+from proteokin.build_degradation_graph.fitting import FADE, KNOWN_FACTOR_SD, GraphFit, Model, covariance, fit_graph
+from proteokin.build_degradation_graph.groups import JointModel
 from proteokin.models.arrays import Array, Mask
 
-_FREE_FACTOR_SD = 10.0
-_WIDEST_IDENTIFIABLE_SD = 0.7
+WIDEST_DETERMINED_SD = 0.7  # of a logarithm: an interval of a factor of four either way
+FEWEST_TIMES = 3
+_LARGEST_LOGARITHM = 50.0
 
 
-def covariance(fit: GraphFit, free_factors: bool = False) -> Array:
-    derivatives, prior_sd = fit.model.linearised(fit.values)[1], fit.model.prior_sd
-    # Scales that were held during the search are uncertain all the same.
-    prior_sd = np.where([kind == "scale" for kind, _ in fit.model.keys], fit.model.problem.observed.scale_sd, prior_sd)
-    if free_factors:
-        is_factor = np.array([kind == "factor" for kind, _ in fit.model.keys])
-        prior_sd = np.where(is_factor & (prior_sd > KNOWN_FACTOR_SD), _FREE_FACTOR_SD, prior_sd)
-    # The last factor is the Fisher information of Student's t.
-    return np.asarray(
-        np.linalg.inv(derivatives @ derivatives.T * (DEGREES + 1) / (DEGREES + 3) + np.diag(prior_sd**-2))
-    )
+@dataclass(frozen=True)
+class LogEstimates:
+    """Logarithms, each with the independent parts of its variance."""
+
+    values: Array
+    variances: Sequence[Array]
+    degrees: Sequence[float]  # of freedom, of each part
+
+    @cached_property
+    def error(self) -> Array:
+        return np.asarray(np.sqrt(np.sum(self.variances, axis=0)))
+
+    @cached_property
+    def _degrees(self) -> Array:
+        parts = [part**2 / degrees for part, degrees in zip(self.variances, self.degrees, strict=True)]
+        return np.asarray(self.error**4 / np.sum(parts, axis=0))
+
+    def limits(self) -> Array:
+        """Return [(estimate, lower, upper), item], no longer as logarithms."""
+        reach = np.minimum(stdtrit(self._degrees, 0.975) * self.error, _LARGEST_LOGARITHM)
+        return np.asarray(np.exp(self.values + reach * np.array([[0], [-1], [1]])))
+
+    def p_values(self) -> Array:
+        return np.asarray(2 * stdtr(self._degrees, -np.abs(self.values) / self.error))
 
 
-def rate_intervals(fit: GraphFit) -> tuple[Array, Array, Mask]:
-    """Return the rates and the totals that leave their substrates [3, reaction], and which rates are identifiable."""
-    model, count = fit.model, len(fit.model.reactions)
-    rates, spread = model.parts(fit.values)[0], covariance(fit)[:count, :count]
-    spare = max(int(model.problem.observed.detected[model.signals].sum()) - len(fit.values) // 2, 3)
-    reach = stdtrit(spare, 0.975) * np.array([[0], [-1], [1]])
-    siblings = (model.network.substrates[:, None] == model.network.substrates) * rates
-    shares = siblings / siblings.sum(axis=1, keepdims=True)
-    errors, total_errors = np.sqrt(np.diag(spread)), np.sqrt(((shares @ spread) * shares).sum(axis=1))
-    unaided = np.sqrt(np.diag(covariance(fit, free_factors=True))[:count])
-    # A rate that is nearly all of its node's outflow looks determined, but that rests on the factors' prior too.
-    unsplit = np.array([(row > 0).sum() == 1 for row in siblings], dtype=bool)
-    factors_known = all(
-        sd <= KNOWN_FACTOR_SD for (kind, _), sd in zip(model.keys, model.prior_sd, strict=True) if kind == "factor"
-    )
-    identifiable = (unaided < _WIDEST_IDENTIFIABLE_SD) & (unsplit | factors_known)
-    return rates * np.exp(reach * errors), siblings.sum(axis=1) * np.exp(reach * total_errors), identifiable
+@dataclass(frozen=True)
+class Rates:
+    """One kind of rate in one group, for each reaction."""
+
+    estimates: LogEstimates  # the variance's parts are the fit's, then the replicates'
+    gradient: Array  # [reaction, parameter of all groups]
+    replicates: Mapping[str, LogEstimates]
+
+
+@dataclass(frozen=True)
+class GroupRates:
+    own: Rates
+    total: Rates  # of all the reactions of the same substrate
+    identifiable: Mask
+    half_life_h: Array  # the enzyme's, with its interval; NaN if it is steady
+
+
+class Uncertainty:
+    def __init__(self, fits: Mapping[str, GraphFit], samples: pd.DataFrame) -> None:
+        joint = JointModel([fit.model for fit in fits.values()])
+        values = joint.joined([fit.values for fit in fits.values()])
+        self._covariance = covariance(joint, values)
+        self._unaided = np.sqrt(np.diag(covariance(joint, values, free_factors=True)))
+        self.groups = {
+            group: self._of_group(fit, places, samples[samples["group"] == group])
+            for (group, fit), places in zip(fits.items(), joint.places, strict=True)
+        }
+
+    def ratio(self, rates: Rates, reference: Rates) -> LogEstimates:
+        one, other = rates.estimates, reference.estimates
+        return LogEstimates(
+            one.values - other.values,
+            [
+                _variances(rates.gradient - reference.gradient, self._covariance),
+                *one.variances[1:],
+                *other.variances[1:],
+            ],
+            [min(one.degrees[0], other.degrees[0]), *one.degrees[1:], *other.degrees[1:]],
+        )
+
+    def _of_group(self, fit: GraphFit, places: np.ndarray, samples: pd.DataFrame) -> GroupRates:
+        model, replicates = fit.model, _replicate_fits(fit, samples)
+        spreads = {name: covariance(one.model, one.values) for name, one in replicates.items()}
+
+        def rates(is_total: bool) -> Rates:
+            values, slopes = _log_rates(fit, is_total)
+            gradient = np.zeros((len(values), len(self._covariance)))
+            gradient[:, places] = slopes
+            variances, degrees = [_variances(gradient, self._covariance)], [_spare_points(fit)]
+            each, noise = {}, []
+            for name, one in replicates.items():
+                own, own_slopes = _log_rates(one, is_total)
+                each[name] = LogEstimates(own, [_variances(own_slopes, spreads[name])], [_spare_points(one)])
+                noise.append(_variances_by_noise(own_slopes, spreads[name], one.model))
+            if len(each) > 1:
+                between = _between_variance(np.array([one.values for one in each.values()]), np.array(noise))
+                variances, degrees = [*variances, between / len(each)], [*degrees, len(each) - 1]
+            return Rates(LogEstimates(values, variances, degrees), gradient, each)
+
+        # A rate that is nearly all of its node's outflow looks determined, but that rests on the factors' prior too.
+        unsplit = np.bincount(model.network.substrates)[model.network.substrates] == 1
+        factors_known = (model.prior_sd[np.array(model.kinds) == "factor"] <= KNOWN_FACTOR_SD).all()
+        is_determined = self._unaided[places[: len(model.reactions)]] < WIDEST_DETERMINED_SD
+        half_life_h = np.full(3, np.nan)
+        if model.problem.fades:
+            place, estimate = places[model.keys.index(FADE)], np.log([np.log(2) / model.fade_per_h(fit.values)])
+            half_life_h = LogEstimates(estimate, [self._covariance[[place], place]], [_spare_points(fit)]).limits()[
+                :, 0
+            ]
+        return GroupRates(rates(False), rates(True), is_determined & (unsplit | factors_known), half_life_h)
+
+
+def _log_rates(fit: GraphFit, is_total: bool) -> tuple[Array, Array]:
+    """Return each reaction's log rate, or that of all that leave its substrate, and the gradient by the parameters."""
+    substrates, rates = fit.model.network.substrates, fit.model.parts(fit.values)[0]
+    summed = (substrates[:, None] == substrates) * rates if is_total else np.diag(rates)
+    gradient = np.zeros((len(rates), len(fit.values)))
+    gradient[:, : len(rates)] = summed / summed.sum(axis=1, keepdims=True)
+    return np.log(summed.sum(axis=1)), gradient
+
+
+def _variances(gradient: Array, spread: Array) -> Array:
+    return np.asarray(((gradient @ spread) * gradient).sum(axis=1))
+
+
+def _variances_by_noise(gradient: Array, spread: Array, model: Model) -> Array:
+    """Return the part of the variances that differs between replicates. What the priors leave open does not."""
+    precision = model.unheld_sd**-2 * (np.array(model.kinds) != "scale")
+    return np.asarray((_variances(gradient, spread) - (gradient @ spread) ** 2 @ precision).clip(1e-6))
+
+
+def _between_variance(values: Array, variances: Array) -> Array:
+    """Both are [replicate, reaction]."""
+    weights = 1 / variances
+    total = weights.sum(axis=0)
+    cochran_q = (weights * (values - (weights * values).sum(axis=0) / total) ** 2).sum(axis=0)
+    return np.asarray(((cochran_q - (len(values) - 1)) / (total - (weights**2).sum(axis=0) / total)).clip(0))
+
+
+def _spare_points(fit: GraphFit) -> float:
+    return max(int(fit.model.problem.observed.detected[fit.model.signals].sum()) - len(fit.values) // 2, 3)
+
+
+def _replicate_fits(fit: GraphFit, samples: pd.DataFrame) -> dict[str, GraphFit]:
+    """Fit the graph to each replicate that is a time course of its own."""
+    problem, replicates = fit.model.problem, samples["replicate"]
+    times = samples.groupby("replicate")["time_h"].nunique()
+    return {
+        name: fit_graph(
+            replace(problem, observed=problem.observed.only((replicates == name).to_numpy())), fit.graph, fit.named
+        )
+        for name in (times.index[times >= FEWEST_TIMES] if len(times) > 1 else [])
+    }

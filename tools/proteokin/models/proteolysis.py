@@ -33,6 +33,11 @@ def _contour(times: tuple[float, ...]) -> tuple[Complex, Complex]:
     return np.concatenate(points), np.hstack(weights)
 
 
+def effective_time(time_h: Array, fade_per_h: float) -> Array:
+    """Return the time in which a steady enzyme does what one does whose activity is exp(-fade_per_h × time)."""
+    return np.asarray(-np.expm1(-fade_per_h * time_h) / fade_per_h)
+
+
 class Network:
     """Nodes are numbered so that each reaction's products come after its substrate."""
 

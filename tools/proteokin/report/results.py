@@ -46,6 +46,7 @@ SIGNATURES = {
     "quantify-lcms/traces": {"time_min", "fitted"},
     "quantify-lcms/calibration": {"slope", "lod"},
     "build-degradation-graph/reactions": {"rate_per_h", "identifiable"},
+    "build-degradation-graph/comparison": {"products", "rate_ratio"},
     "build-degradation-graph/peptides": {"isobaric_with"},
     "build-degradation-graph/curves": {"peptide", "start", "concentration"},
     "build-degradation-graph/points": {"peptide", "replicate", "intensity"},

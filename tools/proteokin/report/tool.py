@@ -29,6 +29,7 @@ _SECTIONS = (
     multifluid.multifluid,
     srm.srm,
     degradation.reactions,
+    degradation.comparison,
     degradation.peptides,
 )
 _MOST_LISTED_REACTIONS = 40
@@ -92,7 +93,8 @@ def _pdf_rows(section: Section, table: pd.DataFrame, most: int) -> Iterator[Para
     cells, key = shown_columns(section), next((name for name in ("protein", "peptide") if name in table), None)
     rows = table[table["status"] != "failed"]
     if key is None:
-        rows, noun, total = rows.nlargest(_MOST_LISTED_REACTIONS, "turnover").sort_index(), section.noun, len(table)
+        ranked = rows.sort_values("turnover" if "turnover" in rows else "p_value", ascending="turnover" not in rows)
+        rows, noun, total = ranked.head(_MOST_LISTED_REACTIONS).sort_index(), section.noun, len(table)
     else:
         rows = rows.sort_values("status", kind="stable").drop_duplicates(key).sort_index().head(most)
         noun, total = key, table[key].nunique()

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.integrate import solve_ivp
 
-from proteokin.formats.masses import ISOTOPE_STEP, PROTON, atoms, isotope_pattern, parse_peptide
+from proteokin.formats.masses import ISOTOPE_STEP, PROTON, WATER, atoms, isotope_pattern, parse_peptide
 from proteokin.models.arrays import Array
 from proteokin.runtime.seeds import generator
 from proteokin.simulate.sequences import numbered
@@ -14,6 +14,7 @@ from proteokin.simulate.settings import DegradationSimulationSettings
 from proteokin.simulate.spectra import profile
 
 Step = tuple[str, tuple[str, ...], float]  # substrate, products, rate per hour
+_SODIUM = 21.981944  # in the place of a proton
 _HEIGHT, _NOISE, _RESOLUTION = 1e5, 10.0, 10_000
 
 
@@ -79,35 +80,68 @@ def simulate_degradation(settings: DegradationSimulationSettings | None = None) 
     times = settings.last_hour * np.append(
         np.linspace(0, 0.2, early), np.linspace(0.2, 1, settings.time_points - early + 1)[1:]
     )
-    rates = np.zeros((len(peptides), len(peptides)))
-    for substrate, products, rate in steps:
-        rates[[peptides.index(name) for name in (substrate, *products)], peptides.index(substrate)] += [
-            -rate,
-            *[rate] * len(products),
+    groups = {"control": 1.0} | ({} if settings.treated_ratio is None else {"treated": settings.treated_ratio})
+    digests = [(group, str(number + 1)) for group in groups for number in range(settings.replicates)]
+    rates, paces = np.array([rate for _, _, rate in steps]), generator(settings.seed, "replicates")
+    amounts = np.hstack(
+        [
+            _amounts(steps, groups[group] * rates * _scatter(len(steps), settings, paces), peptides, times, settings)
+            for group, _ in digests
         ]
-    amounts = solve_ivp(
-        lambda _, state: rates @ state, (0, times[-1]), np.eye(len(peptides))[0], "LSODA", times, rtol=1e-9, atol=1e-12
-    ).y
+    )
     amounts *= random.lognormal(0, settings.response_sd, (len(peptides), 1))
 
-    decoys = _decoys(peptides, settings.decoys, random)
-    amounts = np.vstack([amounts.clip(0), np.outer(random.uniform(0.05, 0.4, len(decoys)), np.ones(len(times)))])
+    decoys, count = _decoys(peptides, settings.decoys, random), amounts.shape[1]
+    amounts = np.vstack([amounts.clip(0), np.outer(random.uniform(0.05, 0.4, len(decoys)), np.ones(count))])
     amounts *= np.maximum(1 + settings.noise * random.standard_normal(amounts.shape), 0.05)
-    amounts *= random.lognormal(0, settings.scale_sd, len(times))
-    samples = pd.DataFrame({"run": numbered("t", len(times)), "time_h": times.round(6)})
+    amounts *= random.lognormal(0, settings.scale_sd, count)
+    names = ["group"] * (len(groups) > 1) + ["replicate"] * (settings.replicates > 1)
+    samples = pd.DataFrame(digests, columns=["group", "replicate"]).merge(
+        pd.DataFrame({"time_h": times.round(6)}), how="cross"
+    )
+    samples = samples.assign(run=numbered("t", count))[["run", "time_h", *names]]
     signals = pd.DataFrame({"peptide": peptides + decoys, "mz": [_protonated(name) for name in peptides + decoys]})
     signals = signals.merge(samples, how="cross").assign(intensity=_HEIGHT * amounts.ravel())
+    if settings.satellites:
+        forms = [signals.assign(mz=signals["mz"] + shift) for shift in (-WATER, _SODIUM)]
+        shares = settings.satellites * random.lognormal(0, settings.noise / 3, (len(forms), len(signals)))
+        forms = [one.assign(intensity=one["intensity"] * share) for one, share in zip(forms, shares, strict=True)]
+        signals = pd.concat([signals, *forms], ignore_index=True)
     listed = signals[signals["intensity"] > 5 * _NOISE]
-    peaks = listed.assign(mz=listed["mz"] * random.normal(1, 5e-6, len(listed)))[["time_h", "mz", "intensity"]]
+    peaks = listed.assign(mz=listed["mz"] * random.normal(1, 5e-6, len(listed)))[[*names, "time_h", "mz", "intensity"]]
     truth = pd.DataFrame(
         [
-            (substrate, "+".join(products), "exo" if len(products) == 1 else "endo", rate)
+            (substrate, "+".join(products), "exo" if len(products) == 1 else "endo", ratio * rate, group)
+            for group, ratio in groups.items()
             for substrate, products, rate in steps
         ],
-        columns=["substrate", "products", "kind", "rate_per_h"],
+        columns=["substrate", "products", "kind", "rate_per_h", "group"],
     )
+    truth = truth if len(groups) > 1 else truth.drop(columns="group")
     return DegradationSimulation(
-        peptides[0], samples, peaks.sort_values(["time_h", "mz"]), truth, signals, settings.seed
+        peptides[0], samples, peaks.sort_values([*names, "time_h", "mz"]), truth, signals, settings.seed
+    )
+
+
+def _scatter(count: int, settings: DegradationSimulationSettings, random: np.random.Generator) -> Array:
+    """Most of how a digest differs is its amount of enzyme, which all cuts share."""
+    return np.exp(settings.replicate_sd * (0.8 * random.standard_normal() + 0.6 * random.standard_normal(count)))
+
+
+def _amounts(
+    steps: list[Step], rates: Array, peptides: list[str], times: Array, settings: DegradationSimulationSettings
+) -> Array:
+    """Return [peptide, time] in one digest."""
+    flows = np.zeros((len(peptides), len(peptides)))
+    for (substrate, products, _), rate in zip(steps, rates, strict=True):
+        flows[[peptides.index(name) for name in products], peptides.index(substrate)] += rate
+        flows[peptides.index(substrate), peptides.index(substrate)] -= rate
+
+    def change(time_h: float, state: Array) -> Array:
+        return np.asarray(flows @ state * 0.5 ** (time_h / (settings.enzyme_half_life or np.inf)))
+
+    return np.asarray(
+        solve_ivp(change, (0, times[-1]), np.eye(len(peptides))[0], "LSODA", times, rtol=1e-9, atol=1e-12).y
     )
 
 

@@ -15,6 +15,11 @@ class TurnoverSimulationSettings(Settings):
     groups: int = setting(1, "Groups. All but the first have changed rates.", at_least=1)
     fluids: str = setting("plasma", "The fluids' names, with commas between.")
     paired_fluids: bool = setting(False, "Plasma and CSF that exchange protein with each other and the CNS.")
+    exchange_spread: float = setting(
+        1.0,
+        "With --paired-fluids: the exchange rates lie up to this factor above or below the published ones.",
+        at_least=1,
+    )
     design: Literal["infusion", "diet", "silac", "chase"] = setting(
         "infusion", "The kind of experiment, which sets the tracer, the kinetics, the times and the rates."
     )
@@ -130,3 +135,8 @@ class DegradationSimulationSettings(Settings):
     decoys: int = setting(5, "Constant signals with the masses of fragments that are not made.", at_least=0)
     response_sd: float = setting(0.1, "SD of the logarithm of the peptides' response factors.", at_least=0)
     scale_sd: float = setting(0.0, "SD of the logarithm of each spectrum's scale.", at_least=0)
+    enzyme_half_life: float | None = setting(None, "Hours in which the enzyme loses half of its activity.", above=0)
+    treated_ratio: float | None = setting(None, "Add a treated group, with rates this many times as high.", above=0)
+    replicates: int = setting(1, "Digests in each group.", at_least=1)
+    replicate_sd: float = setting(0.0, "SD of the logarithm of a rate between digests.", at_least=0)
+    satellites: float = setting(0.0, "Height of each peak's water loss and sodium adduct, over its own.", at_least=0)

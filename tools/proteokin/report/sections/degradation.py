@@ -9,10 +9,11 @@ import pandas as pd
 
 from proteokin.report.figure import BLUE, GREY, INK, ORANGE, PALETTE, Axis, Figure, shortened
 from proteokin.report.results import Results
-from proteokin.report.section import Column, Groups, Section, phrase, split
+from proteokin.report.section import Column, Groups, Section, joined, phrase, split
 
 _TOOL = "build-degradation-graph"
 _MOST_BRANCHES, _MOST_REACTIONS, _LONGEST_LETTERED = 7, 30, 60
+_MOST_FIGURES = 6
 _LONGEST_SHOWN = 35  # residues
 
 
@@ -20,15 +21,16 @@ def reactions(results: Results) -> Section | None:
     table, cleavage = (results.tables.get(f"{_TOOL}/{name}") for name in ("reactions", "cleavage"))
     if table is None:
         return None
+    table = _with_group(table)
     if len(table) > _MOST_REACTIONS:
         table = table.sort_values("turnover", ascending=False, kind="stable", ignore_index=True)
-    substrates = [] if cleavage is None else list(cleavage.groupby("substrate"))
-    overview = [_graph(table), *(_cuts(rows) for _, rows in substrates[:6])]
-    course = _courses(results)
+    substrates = [] if cleavage is None else list(_with_group(cleavage).groupby(["substrate", "group"], sort=False))
+    overview = [_graph(rows, group) for group, rows in list(table.groupby("group", sort=False))[:_MOST_FIGURES]]
+    overview += [_cuts(rows, group) for (_, group), rows in substrates[:_MOST_FIGURES]]
+    course, fades = _courses(results), "enzyme_half_life_h" in table and bool(table["enzyme_half_life_h"].notna().any())
 
     def details(row: int) -> list[Figure]:
-        names = [table["substrate"][row], *re.split(r"(?<!\[)\+", table["products"][row])]
-        return [figure for name in names for figure in course(name)]
+        return course(_peptides_of(table, row), [table["group"][row]])
 
     text = (
         "Proteolysis was described by a degradation graph with first-order kinetics (Aiche et al., PLoS "
@@ -39,16 +41,50 @@ def reactions(results: Results) -> Section | None:
             ),
             ", chosen by {}",
         )
-        + ". Rates have 95 % intervals that include the uncertainty of the peptides' response factors."
+        + ". Rates have 95 % intervals that include the uncertainty of the peptides' response factors, and the scatter "
+        "between any replicates."
+        + " They were fitted by the published weighted least squares." * (results.setting(_TOOL, "fit") == "paper")
+        + " The enzyme's activity was fitted as falling exponentially, and rates are those at time 0." * fades
     )
-    columns = [Column(name.capitalize(), name) for name in ("substrate", "products", "kind")]
+    columns = [Column(name.capitalize(), name) for name in ("substrate", "products", "kind", "group")]
     columns += [
         Column("Rate (1/h)", "rate_per_h"),
+        *[Column("Enzyme's half-life (h)", "enzyme_half_life_h")] * fades,
         Column("Share of the substrate", "turnover"),
         Column("Alternative", "alternative"),
     ]
     shown = table.assign(**{name: table[name].map(_abridged) for name in ("substrate", "products", "alternative")})
     return Section(_TOOL, "Cuts and their rates", "reaction", table, text, overview, shown, columns, details)
+
+
+def comparison(results: Results) -> Section | None:
+    table = results.tables.get(f"{_TOOL}/comparison")
+    if table is None:
+        return None
+    shown = table.assign(**{name: table[name].map(_abridged) for name in ("substrate", "products")})
+    columns = [Column(name.capitalize(), name) for name in ("substrate", "products", "group", "reference")]
+    columns += [Column("Ratio of rates", "rate_ratio"), Column("q", "q_value")]
+    columns.append(Column("Ratio of all the substrate's cuts", "total_rate_ratio"))
+    text = (
+        "The groups' digests were fitted together, with one graph and one set of response factors. The interval of a "
+        "ratio of rates includes the scatter between replicates (DerSimonian and Laird, Control Clin Trials 7, 177, "
+        "1986), and p-values were adjusted by Benjamini and Hochberg's method."
+    )
+    course = _courses(results)
+
+    def details(row: int) -> list[Figure]:
+        return course(_peptides_of(table, row), [table["reference"][row], table["group"][row]])
+
+    return Section(_TOOL, "Cuts compared between groups", "comparison", table, text, [], shown, columns, details)
+
+
+def _with_group(table: pd.DataFrame) -> pd.DataFrame:
+    """Older results have no such column."""
+    return table if "group" in table else table.assign(group="")
+
+
+def _peptides_of(table: pd.DataFrame, row: int) -> list[str]:
+    return [table["substrate"][row], *re.split(r"\+(?![^[]*\])", table["products"][row])]
 
 
 def _abridged(names: str) -> str:
@@ -62,28 +98,40 @@ def peptides(results: Results) -> Section | None:
     table = results.tables.get(f"{_TOOL}/peptides")
     if table is None:
         return None
-    table = table.sort_values("r_squared", key=pd.isna, kind="stable", ignore_index=True)  # the fitted ones first
+    table = _with_group(table).sort_values(
+        "r_squared", key=pd.isna, kind="stable", ignore_index=True
+    )  # the fitted ones first
     columns = [Column("Peptide", "peptide"), Column("From", "start"), Column("To", "end"), Column("R²", "r_squared")]
-    columns.append(Column("Isobaric with", "isobaric_with"))
-    course, names = _courses(results), list(table["peptide"])
-    return Section(_TOOL, "Peptides", "peptide", table, "", [], table, columns, lambda row: course(names[row]))
+    columns += [Column("Group", "group"), Column("Isobaric with", "isobaric_with")]
+    course, names, groups = _courses(results), list(table["peptide"]), list(table["group"])
+    return Section(
+        _TOOL, "Peptides", "peptide", table, "", [], table, columns, lambda row: course([names[row]], [groups[row]])
+    )
 
 
-def _courses(results: Results) -> Callable[[str], list[Figure]]:
-    curves, points = (Groups(results.tables.get(f"{_TOOL}/{name}"), "peptide") for name in ("curves", "points"))
+def _courses(results: Results) -> Callable[[list[str], list[str]], list[Figure]]:
+    """Return a function that draws each of some peptides, in some groups."""
+    tables = (results.tables.get(f"{_TOOL}/{name}") for name in ("curves", "points"))
+    curves, points = (Groups(None if one is None else _with_group(one), "peptide", "group") for one in tables)
 
-    def course(name: str) -> list[Figure]:
-        curve, seen = next(iter(split(curves.get(name), "start").values()), None), points.get(name)
-        if curve is None:
-            return []
-        figure = Figure(name, Axis("time (h)"), Axis("intensity" if seen else "share of the substrate", includes=[0]))
-        for number, (replicate, own) in enumerate(split(seen, "replicate").items()):
-            figure.add("dots", own["time_h"], own["intensity"], PALETTE[number % 6], label=replicate or "measured")
-        return [
-            figure.add("line", curve["time_h"], curve["intensity" if seen else "concentration"], INK, label="model")
-        ]
+    def course(name: str, groups: list[str]) -> Figure:
+        is_seen, is_alone = any(points.get(name, group) for group in groups), len(groups) == 1
+        title = joined(name, *groups) if is_alone else name
+        figure = Figure(
+            title, Axis("time (h)"), Axis("intensity" if is_seen else "share of the substrate", includes=[0])
+        )
+        for group, colour in zip(groups, PALETTE, strict=False):
+            curve, seen = next(iter(split(curves.get(name, group), "start").values()), None), points.get(name, group)
+            if curve is None:
+                continue
+            for number, (replicate, own) in enumerate(split(seen, "replicate").items()):
+                look, label = (PALETTE[number % 6], replicate or "measured") if is_alone else (colour, "")
+                figure.add("dots", own["time_h"], own["intensity"], look, label=label)
+            look, label = (INK, "model") if is_alone else (colour, group)
+            figure.add("line", curve["time_h"], curve["intensity" if seen else "concentration"], look, label=label)
+        return figure
 
-    return course
+    return lambda names, groups: [figure for name in names if (figure := course(name, groups)).layers]
 
 
 def _drawn(cuts: pd.DataFrame) -> tuple[list[tuple[str, list[str], pd.Series]], dict[str, list[str]], list[str]]:
@@ -110,7 +158,7 @@ def _drawn(cuts: pd.DataFrame) -> tuple[list[tuple[str, list[str], pd.Series]], 
     return chosen, children, roots
 
 
-def _graph(table: pd.DataFrame) -> Figure:
+def _graph(table: pd.DataFrame, group: str) -> Figure:
     cuts = table[table["kind"] != "loss"]
     # A modification's own plus sign is no separator.
     cuts = cuts.assign(**{name: cuts[name].str.replace("[+", "[", regex=False) for name in ("substrate", "products")})
@@ -131,7 +179,14 @@ def _graph(table: pd.DataFrame) -> Figure:
         len(chosen) < len(cuts)
     )
     limits = Axis(includes=[-0.45, columns - 0.55]), Axis(includes=[0.1, 0.9 - rows])
-    figure = Figure("The degradation graph", *limits, caption, has_axes=False, columns=2, height=int(50 + 72 * rows))
+    figure = Figure(
+        "The degradation graph" + f": {group}" * bool(group),
+        *limits,
+        caption,
+        has_axes=False,
+        columns=2,
+        height=int(50 + 72 * rows),
+    )
     labels = []
     for substrate, products, row in chosen:
         colour, label = (BLUE, "determined by the data") if row["identifiable"] else (ORANGE, "rests on a prior")
@@ -152,12 +207,16 @@ def _graph(table: pd.DataFrame) -> Figure:
     return figure.add("boxes", list(x.values()), [-depth[name] for name in x], GREY, texts=texts)
 
 
-def _cuts(bonds: pd.DataFrame) -> Figure:
+def _cuts(bonds: pd.DataFrame, group: str) -> Figure:
     letters = [*bonds["p1"], bonds["p1_prime"].iloc[-1]]
     is_short = len(letters) <= _LONGEST_LETTERED
     axis = Axis("residue", names=letters, thinned=False) if is_short else Axis("residues before the bond")
     figure = Figure(
-        "Cuts along the sequence", axis, Axis("share of the substrate cut", includes=[0]), columns=2, height=220
+        "Cuts along the sequence" + f": {group}" * bool(group),
+        axis,
+        Axis("share of the substrate cut", includes=[0]),
+        columns=2,
+        height=220,
     )
     return figure.bars(
         bonds["position"].to_numpy() - 0.5 * is_short, bonds["activity"].to_numpy(), 0.6 if is_short else 1.0
