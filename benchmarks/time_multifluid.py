@@ -39,7 +39,6 @@ def main(folder):
     quality = {
         "proteins with both fluids after the filter": len(fits),
         "R-hat ≤ 1.01, ESS ≥ 400": percent(((fits["r_hat"] <= 1.01) & (fits["ess"] >= 400)).mean()),
-        "status ok": percent((fits["status"] == "ok").mean()),
     }
     for name, rows in curves.groupby("compartment"):
         quality[f"{name} curve covered"] = percent(covered(rows, "ria", rows["ria_true"]))

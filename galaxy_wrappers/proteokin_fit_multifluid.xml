@@ -43,7 +43,7 @@ APOE    LGPLVEQ S01     csf    6      0.048
 **What comes out**
 
 - *fits*: for each protein and subject, how well the model fits, and ``cns_share``, the share of the CSF's label that was
-  made in the central nervous system.
+  made in the central nervous system. It rests on the prior: ``cns_share_min`` and ``cns_share_max`` are what the data alone allow.
 - *parameters*: the rates of exchange. Two fluids cannot fix them all, so read each with its interval, and see whether the
   data narrowed the prior at all.
 - *curves*: plasma, CSF and the hidden compartment, with their bands.

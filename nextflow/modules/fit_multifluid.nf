@@ -6,6 +6,7 @@ process FIT_MULTIFLUID {
     input:
     tuple val(meta), path(ria, stageAs: 'input/*')
     path verdicts, stageAs: 'verdicts/*'
+    path study, stageAs: 'study/*'
 
     output:
     tuple val(meta), path("${meta.id}"), emit: results
@@ -15,6 +16,7 @@ process FIT_MULTIFLUID {
     """
     echo '"fit-multifluid": {proteokin: '\$(proteokin --version | awk '{print \$NF}')'}' > versions.yml
     proteokin fit-multifluid input/* \\
+        ${study ? '--study study/*' : ''} \\
         ${verdicts ? '--verdicts verdicts/*' : ''} \\
         --threads ${task.cpus} --out ${meta.id} ${meta.options ?: ''} ${task.ext.args ?: ''}
     """

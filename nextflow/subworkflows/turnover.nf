@@ -53,7 +53,7 @@ workflow TURNOVER {
     pairs = SPLIT.out.results.combine(paired.map { _meta, _folder, _found -> true }).map { meta, folder, _isPaired -> [meta, folder] }
     FIT_POPULATION(scattered(cohorts, 'fit-population', options), verdicts, inputs.prior_from, inputs.precursor, study)
     MERGE_POPULATION(gathered(FIT_POPULATION.out.results, 'fit-population'))
-    FIT_MULTIFLUID(scattered(pairs, 'fit-multifluid', options), verdicts)
+    FIT_MULTIFLUID(scattered(pairs, 'fit-multifluid', options), verdicts, study)
     MERGE_MULTIFLUID(gathered(FIT_MULTIFLUID.out.results, 'fit-multifluid'))
 
     results = INGEST.out.results.mix(FILTER.out.results, FIT_STUDY.out.results, MERGE_INDIVIDUAL.out.results, MERGE_POPULATION.out.results, MERGE_MULTIFLUID.out.results)

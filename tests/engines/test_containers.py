@@ -17,7 +17,7 @@ JOBS = {
     "fit-study": ("turnover", ["/host/filter/ria.tsv"]),
     "fit-individual": ("turnover", [*FILTERED, "--study", "/host/fit-study"]),
     "fit-population": ("turnover", [*FILTERED, "--study", "/host/fit-study"]),
-    "fit-multifluid": ("fluids", FILTERED),
+    "fit-multifluid": ("fluids", [*FILTERED, "--study", "/host/fit-study"]),
     "summarize-srm": ("srm", ["/host/ingest/transitions.tsv"]),
     "quantify-lcms": ("lcms", WORKFLOWS["lcms"][1:]),
     "build-degradation-graph": ("degradation", WORKFLOWS["degradation"][1:]),

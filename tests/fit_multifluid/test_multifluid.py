@@ -32,11 +32,34 @@ def test_two_compartments_fit_the_slow_pattern_and_fail_on_the_fast(ranked):
 
 def test_the_simplified_model_fits_all_three_to_the_noise(study, ranked):
     rows = ranked.multifluid.query("model == 'simplified'")
-    assert set(rows["status"]) == {"ok"} and (rows[["misfit_plasma", "misfit_csf"]] < 1.2).all().all()
+    assert (
+        not rows["reason"].str.contains("misses|sampling").any()
+        and (rows[["misfit_plasma", "misfit_csf"]] < 1.2).all().all()
+    )
     curves = ranked.curves.query("model == 'simplified' and compartment != 'cns'")
     both = curves.merge(study[0].truth_curves, on=["protein", "subject", "compartment", "time_h"])
     assert len(both) == 78
     np.testing.assert_allclose(both["ria_x"], both["ria_y"], atol=0.003)
+
+
+def test_what_rests_on_the_prior_is_said_and_the_bounds_hold_the_true_share(study, ranked):
+    rows, truth = ranked.multifluid.query("model == 'simplified'"), study[0].truth.head(3)
+    whole, from_cns = (
+        paired_curves(one, np.arange(1500.0), 9.0)["csf"].sum(axis=1) for one in (truth, truth.assign(lambda_1=0))
+    )
+    assert rows["reason"].str.contains("rest on the prior").all()
+    assert (rows["cns_share_min"] <= from_cns / whole).all() and (from_cns / whole <= rows["cns_share_max"]).all()
+    assert rows["cns_share_min"].iloc[2] > 0.2  # plasma cannot feed a CSF that is ahead of it
+    assert not ranked.parameters.query("model == 'simplified' and parameter in ('k_23', 'k_32')")["informed"].any()
+
+
+def test_a_subject_in_two_groups_is_paired_within_each():
+    from proteokin.fit_multifluid.tool import _items
+    from proteokin.formats.ria import parse_ria
+
+    ria = pd.concat(observation(0.2, fluid=fluid).assign(group=group) for fluid in ("plasma", "csf") for group in "ab")
+    items = _items(parse_ria(ria), None, None, MultifluidSettings())
+    assert [[one.courses[0].group for one in series.values()] for _, series in items] == [["a", "a"], ["b", "b"]]
 
 
 def test_the_cns_share_is_that_of_the_area_under_the_csf_curve(study):
@@ -117,7 +140,7 @@ def test_run_includes_it_and_shards_merge_to_the_same(proteokin, study, tmp_path
     )
     proteokin("split", tmp_path / "run/filter/ria.tsv", "--shards", 3, "--out", tmp_path / "shards")
     for n in "123":
-        verdicts = ("--verdicts", tmp_path / "run/filter/observations.tsv")
+        verdicts = ("--verdicts", tmp_path / "run/filter/observations.tsv", "--study", tmp_path / "run/fit-study")
         proteokin("fit-multifluid", tmp_path / f"shards/shard_000{n}.tsv", *quick, *verdicts, "--out", tmp_path / n)
     proteokin("merge", *(tmp_path / n for n in "123"), "--out", tmp_path / "merged")
     for table in (tmp_path / "run/fit-multifluid").glob("*.tsv"):

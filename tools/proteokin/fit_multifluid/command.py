@@ -17,9 +17,15 @@ from proteokin.runtime.resume import checkpoint_folder
 
 @click.command("fit-multifluid", cls=GroupedCommand, first=("labelling_hours", "plasma", "csf"))
 @click.argument("ria", type=INPUT_FILE)
+@click.option(
+    "--study",
+    type=click.Path(exists=True, path_type=Path),
+    callback=lambda _context, _option, path: path / "model.tsv" if path and path.is_dir() else path,
+    help="The folder of fit-study, or its model.tsv. [default: each protein's noise is estimated from its own points]",
+)
 @verdicts_option
 @tool_options(MultifluidSettings)
-def command(ria: Path, verdicts: Path | None, out: Path, **options: Any) -> None:
+def command(ria: Path, study: Path | None, verdicts: Path | None, out: Path, **options: Any) -> None:
     """Fit plasma and CSF together, with the CNS as a hidden compartment.
 
     RIA is the ria.tsv of filter, or your own table with the columns protein, fluid, time_h and ria.
@@ -27,11 +33,18 @@ def command(ria: Path, verdicts: Path | None, out: Path, **options: Any) -> None
     If a run is interrupted, the same command goes on from the proteins that were finished.
     """
     with checkpoint_folder(out) as checkpoints:
-        execute(ria, out, MultifluidSettings(**options), verdicts, checkpoints)
+        execute(ria, out, MultifluidSettings(**options), verdicts, checkpoints, study)
 
 
-def execute(ria: Path, out: Path, settings: MultifluidSettings, verdicts: Path | None, checkpoints: Path) -> None:
+def execute(
+    ria: Path,
+    out: Path,
+    settings: MultifluidSettings,
+    verdicts: Path | None,
+    checkpoints: Path,
+    study: Path | None = None,
+) -> None:
     settings = settings.resolved(design_of(read_head(ria)))  # here already, for the provenance
-    with fitting_run("fit-multifluid", out, settings, ria, verdicts=verdicts) as (folder, table, tables):
+    with fitting_run("fit-multifluid", out, settings, ria, verdicts=verdicts, study=study) as (folder, table, tables):
         result = fit_multifluid_turnover(table, settings, **tables, checkpoints=checkpoints)
         write_tables(result, folder)

@@ -78,10 +78,15 @@ class Problem:
             [(part @ part + fluid.by_time[3]) / fluid.free_points + fluid.least_variance for fluid, part in pairs]
         )
 
+    @cached_property
+    def bounds(self) -> Array:
+        """[(lowest, highest), parameter], for fits without a prior."""
+        kinds = {"l": _PLATEAU_BOUNDS, "k": _RATE_BOUNDS, "t": _DELAY_BOUNDS}
+        return np.asarray(np.log([kinds[name[0]] for name in self.model.parameters]).T)
+
     def best_fit(self, random: np.random.Generator) -> Array:
         """Return the least-squares parameters, from several starts."""
-        kinds = {"l": _PLATEAU_BOUNDS, "k": _RATE_BOUNDS, "t": _DELAY_BOUNDS}
-        low, high = np.log([kinds[name[0]] for name in self.model.parameters]).T
+        low, high = self.bounds
         noise = np.array([fluid.noise[0] for fluid in self.fluids])
         fits = [
             least_squares(
@@ -92,7 +97,7 @@ class Problem:
         ]  # fmt: skip
         return np.asarray(min(fits, key=lambda fit: fit.cost).x)
 
-    def mode(self, random: np.random.Generator) -> tuple[Array, Array, Array]:
+    def mode(self, random: np.random.Generator, starts: Array | None = None) -> tuple[Array, Array, Array]:
         """Return the posterior's mode in (parameters, two gains), a root of its covariance, and the noise variances."""
         mean, sd = np.append(self.prior[0], [0, 0]), np.append(self.prior[1], [1, 1])
 
@@ -100,7 +105,7 @@ class Problem:
             return np.concatenate([self.standardised(values[:-2], variances, values[-2:]), (values - mean) / sd])
 
         candidates = []
-        for start in self._starts(random, self.prior[1])[:3]:
+        for start in self._starts(random, self.prior[1])[:3] if starts is None else starts:
             values, variances = np.append(start, [0, 0]), np.array([fluid.noise[0] for fluid in self.fluids])
             for _ in range(3):  # the noise levels depend on the fit, and the fit on them
                 fit = least_squares(penalised, values, args=(variances,), ftol=1e-4, max_nfev=40)

@@ -1,5 +1,6 @@
 """A protein's points in one fluid, laid on one curve with the help of the single-fluid fit."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -48,14 +49,14 @@ class Fluid:
         return self.single_fluid_variance, max(self.free_points - 3, 1)
 
 
-def paired_fluids(series: dict[str, Points], settings: MultifluidSettings) -> tuple[list[Fluid], list[str]]:
+def paired_fluids(
+    series: dict[str, Points], settings: MultifluidSettings, studies: Mapping[str, Study] | None = None
+) -> tuple[list[Fluid], list[str]]:
     """Return plasma and CSF, and any warnings. Raise Unfit if either cannot be used."""
     fits, labelling = [], Labelling("two-compartment", settings.labelling_h, plateau="fit", shift="fit")
     for name, points in series.items():
         try:
-            model = model_of(points, labelling, Study(), Options("own"), np.nan)
-            if len(points.courses) > 1:
-                raise Unfit("the subject is in several groups")
+            model = model_of(points, labelling, (studies or {}).get(name, Study()), Options("own"), np.nan)
             for reason in lacks(model, model.points.course).values():
                 raise Unfit(reason)
             fits.append(FittedProtein.of(model, settings))

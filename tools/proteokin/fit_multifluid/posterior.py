@@ -41,6 +41,7 @@ def _build() -> Any:
 @dataclass(frozen=True)
 class Posterior:
     chains: Chains
+    mode: Array  # of the parameters and the two gains
     # An evenly thinned set of draws [draw, ...]:
     parameters: Array
     shifts: Array  # [draw, fluid]
@@ -74,7 +75,7 @@ def posterior_of(problem: Problem, random: np.random.Generator) -> Posterior:
         shift = (curve - fluid.ria) @ fluid.weight / sigmas[:, index] ** 2 / precision
         shifts.append(shift + random.standard_normal(len(draws)) / np.sqrt(precision))
         predicted.append(curve - shifts[-1][:, None])
-    return Posterior(chains, draws[:, :count], np.array(shifts).T, sigmas, predicted)
+    return Posterior(chains, mode, draws[:, :count], np.array(shifts).T, sigmas, predicted)
 
 
 def leave_one_out(problem: Problem, posterior: Posterior) -> tuple[Array, float]:

@@ -4,19 +4,21 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-from scipy.special import fdtrc
+from scipy.special import expit, fdtrc
 
 from proteokin.fit_multifluid.estimation import Problem
 from proteokin.fit_multifluid.fluids import paired_fluids
+from proteokin.fit_multifluid.identifiability import PriorCheck, cns_log_odds, cns_share_bounds
 from proteokin.fit_multifluid.posterior import Posterior, leave_one_out, posterior_of
 from proteokin.fit_multifluid.settings import MultifluidSettings
 from proteokin.formats.tables import Name, add_rows, with_interval
 from proteokin.inference.sampling.chains import summary
 from proteokin.inference.turnover.bands import band, curve_times
+from proteokin.inference.turnover.model import Study
 from proteokin.inference.turnover.points import Points
 from proteokin.models.arrays import Array
-from proteokin.models.compartments import COMPARTMENTS, CSF, GAMMA, MODELS, STATES, TRACER
-from proteokin.models.uniformisation import coefficients, solver
+from proteokin.models.compartments import COMPARTMENTS, MODELS
+from proteokin.models.uniformisation import solver
 from proteokin.runtime.resume import Tables
 from proteokin.runtime.seeds import generator
 from proteokin.runtime.status import Unfit, failure, verdict
@@ -26,24 +28,29 @@ _UNINFORMED = 0.7  # posterior SD over prior SD
 _REDUNDANT = ("k_30", "k_31", "k_32", "k_12", "k_21")
 
 
-def fit_protein(item: tuple[Name, dict[str, Points] | str], settings: MultifluidSettings) -> Tables:
-    """The item is a protein and subject with its plasma and CSF points, or with the reason why it lacks them."""
-    (protein, subject), series = item
+def fit_protein(
+    item: tuple[Name, dict[str, Points] | str], settings: MultifluidSettings, studies: Mapping[str, Study]
+) -> Tables:
+    """The item is a protein, subject and group with its plasma and CSF points, or the reason why it lacks them."""
+    (protein, subject, group), series = item
     tables: Tables = {}
     rows: dict[str, dict[str, Any]] = {}
     densities: dict[str, Array] = {}
     for model in sorted(set(settings.model)):
-        name = {"protein": protein, "subject": subject, "model": model}
+        name = {"protein": protein, "subject": subject, "model": model, "group": group}
         try:
             if isinstance(series, str):
                 raise Unfit(series)
-            fluids, warnings = paired_fluids(series, settings)
-            problem, random = Problem(MODELS[model], fluids, settings), generator(settings.seed, *name.values())
+            fluids, warnings = paired_fluids(series, settings, studies)
+            problem, random = (
+                Problem(MODELS[model], fluids, settings),
+                generator(settings.seed, protein, subject, model),
+            )
             posterior = posterior_of(problem, random)
         except Unfit as reason:
             rows[model] = name | failure(reason)
             continue
-        rows[model] = name | _describe(tables, name, problem, posterior, problem.best_fit(random), warnings)
+        rows[model] = name | _describe(tables, name, problem, posterior, random, warnings)
         if len(set(settings.model)) > 1:
             densities[model], rows[model]["pareto_k"] = leave_one_out(problem, posterior)
     ranked = sorted(densities, key=lambda model: -densities[model].sum())
@@ -57,12 +64,18 @@ def fit_protein(item: tuple[Name, dict[str, Points] | str], settings: Multifluid
 
 
 def _describe(
-    tables: Tables, name: Mapping[str, str], problem: Problem, posterior: Posterior, best: Array, warnings: list[str]
+    tables: Tables,
+    name: Mapping[str, str],
+    problem: Problem,
+    posterior: Posterior,
+    random: np.random.Generator,
+    warnings: list[str],
 ) -> dict[str, Any]:
     """Add the model's parameters, curves and points to the tables, and return its row of multifluid.tsv."""
-    _add_parameters(tables, name, problem, posterior, best)
+    best, check = problem.best_fit(random), PriorCheck.of(problem, posterior.mode, posterior.parameters, random)
+    _add_parameters(tables, name, problem, posterior, best, check)
     _add_curves(tables, name, problem, posterior)
-    row: dict[str, Any] = {}
+    row: dict[str, Any] = {"prior_conflict_p": check.conflict_p}
     warnings = [*posterior.chains.warnings, *warnings]
     for index, (label, fluid) in enumerate(zip(_FLUIDS, problem.fluids, strict=True)):
         residuals = fluid.ria - np.median(posterior.predicted[index], axis=0)
@@ -81,6 +94,14 @@ def _describe(
         warnings.append(f"the full model's rates are redundant, so some rest on the priors ({', '.join(_REDUNDANT)})")
     if problem.model.has_cns:
         row |= with_interval("cns_share", summary(_cns_share(problem, posterior.parameters)))
+        row["cns_share_min"], row["cns_share_max"] = low, high = cns_share_bounds(problem, best)
+        warnings.append(f"the CNS curve and cns_share rest on the prior (the data alone allow {low:.2f} to {high:.2f})")
+    if check.is_in_conflict:
+        warnings.append(
+            f"the data conflict with the prior, so no interval is to be trusted (p = {check.conflict_p:.1g})"
+        )
+    if sensitive := [one for one, flag in zip(problem.model.parameters, check.is_sensitive, strict=True) if flag]:
+        warnings.append(f"some parameters' intervals rest on the prior ({', '.join(sensitive)})")
     best_squares = [
         part @ part + fluid.by_time[3] for part, fluid in zip(problem.residuals(best), problem.fluids, strict=True)
     ]
@@ -90,7 +111,7 @@ def _describe(
 
 
 def _add_parameters(
-    tables: Tables, name: Mapping[str, str], problem: Problem, posterior: Posterior, best: Array
+    tables: Tables, name: Mapping[str, str], problem: Problem, posterior: Posterior, best: Array, check: PriorCheck
 ) -> None:
     names, prior_sd = problem.model.parameters, problem.settings.shift_prior_sd
     logs = posterior.chains.pooled[: len(names)]
@@ -113,7 +134,7 @@ def _add_parameters(
         unit=[{"k": "1/h", "t": "h"}.get(parameter[0], "") for parameter in names] + [""] * 4,
         relative_width=(limits[2] - limits[1]) / np.abs(limits[0]),
         sd_over_prior_sd=narrowing,
-        informed=~((narrowing > _UNINFORMED) | is_redundant),
+        informed=~((narrowing > _UNINFORMED) | is_redundant | np.append(check.is_sensitive, [False] * 4)),
         prior_median=[*np.exp(problem.prior[0]), 0, 0, np.nan, np.nan],
         least_squares=[*np.exp(best), *best_shifts, *np.sqrt(problem.variances(best))],
     )
@@ -131,10 +152,4 @@ def _add_curves(tables: Tables, name: Mapping[str, str], problem: Problem, poste
 
 
 def _cns_share(problem: Problem, parameters: Array) -> Array:
-    """Of all the label that ever reaches the CSF (the area under its curve), the share that was made in the CNS."""
-    systems = np.array([coefficients(problem.model.terms, draw.copy())[: STATES**2] for draw in parameters])
-    systems = systems.reshape(-1, STATES, STATES)
-    made = systems[:, 1:, TRACER]
-    # How much of the label made in each state passes through the CSF.
-    reach = -np.linalg.inv(systems[:, 1:, 1:])[:, CSF - 1] * made
-    return np.asarray(reach[:, GAMMA - 1] / reach.sum(axis=1))
+    return np.asarray(expit(cns_log_odds(problem.model, parameters)))

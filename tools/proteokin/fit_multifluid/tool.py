@@ -1,6 +1,7 @@
 """`fit-multifluid` as a function."""
 
-from dataclasses import asdict, dataclass
+from collections import Counter
+from dataclasses import asdict, dataclass, replace
 from functools import partial
 from pathlib import Path
 
@@ -15,7 +16,11 @@ from proteokin.formats.shards import shard_of
 from proteokin.formats.tables import Name, gathered
 from proteokin.formats.verdicts import filtered_out
 from proteokin.inference.sampling.chains import DIAGNOSTICS
+from proteokin.inference.study.context import title_of
+from proteokin.inference.study.table import parse_study
+from proteokin.inference.turnover.model import Study
 from proteokin.inference.turnover.points import Points, points_of, split_points
+from proteokin.inference.turnover.terms import NO_SHARED_EFFECTS
 from proteokin.runtime.caches import prepare_caches
 from proteokin.runtime.errors import InputError, listing
 from proteokin.runtime.resume import Checkpoints, map_resumably
@@ -39,24 +44,27 @@ def fit_multifluid_turnover(
     *,
     verdicts: pd.DataFrame | None = None,
     checkpoints: Path | None = None,
+    study: pd.DataFrame | None = None,
 ) -> MultifluidResult:
     """Fit each protein's plasma and CSF curves together, in each subject.
 
-    `verdicts` and `checkpoints` are as for `fit_population_turnover`.
+    `verdicts` and `checkpoints` are as for `fit_population_turnover`. `study` is the `model` table of
+    `fit_study_turnover`, whose noise and peptide terms then weight and align the points.
     """
     settings = (settings or MultifluidSettings()).resolved(design_of(ria))
     shard, ria = shard_of(ria), parse_ria(ria)
     items = _items(ria, verdicts, shard, settings)
+    studies = {} if study is None else _studies(study, items)
     prepare_caches(f"multifluid-{fingerprint()}")
     # numba reads where its cache is as it loads.
     from proteokin.fit_multifluid.posterior import compiled_model
     from proteokin.fit_multifluid.protein import fit_protein
 
     outcomes = map_resumably(
-        partial(fit_protein, settings=settings),
+        partial(fit_protein, settings=settings, studies=studies),
         items,
         _fingerprint,
-        Checkpoints(checkpoints, asdict(settings)),
+        Checkpoints(checkpoints, asdict(settings) | {"study": None if study is None else _checksum(study)}),
         lambda: any(not isinstance(series, str) for _, series in items) and compiled_model(),
         settings.threads,
     )
@@ -65,24 +73,47 @@ def fit_multifluid_turnover(
     ]
     ranking = ["rank", "elpd_loo", "elpd_difference", "elpd_difference_se", "pareto_k"]
     verdict = [*DIAGNOSTICS, "status", "reason"]
+    unaided = ["cns_share_min", "cns_share_max", "prior_conflict_p"]
     narrowing = ["relative_width", "sd_over_prior_sd", "informed", "prior_median"]
     columns = {
-        "multifluid": [*with_intervals("cns_share"), *quality, "misfit_least_squares", *ranking, *verdict],
+        "multifluid": [*with_intervals("cns_share"), *quality, "misfit_least_squares", *ranking, *verdict, *unaided],
         "parameters": ["parameter", *with_intervals("estimate"), "unit", *narrowing, "least_squares"],
         "curves": ["compartment", "time_h", *with_intervals("ria")],
         "points": ["compartment", "time_h", "ria", "weight"],
     }
-    result = MultifluidResult(**{name: gathered(outcomes, name, [*_FIT, *own], _FIT) for name, own in columns.items()})
+    result = MultifluidResult(
+        **{name: gathered(outcomes, name, [*_FIT, *own, "group"], [*_FIT, "group"]) for name, own in columns.items()}
+    )
     remedy = "A protein must be measured in both fluids of one subject. Check the column 'subject'."
     summarise(result.multifluid["status"], result.multifluid["reason"], "plasma and CSF fit", remedy, bool(shard))
     return result
+
+
+def _checksum(table: pd.DataFrame) -> int:
+    return int(pd.util.hash_pandas_object(table).sum())
+
+
+def _studies(table: pd.DataFrame, items: list[_Item]) -> dict[str, Study]:
+    """Return each fluid's study, without the effects that all proteins share, which are those of one fluid's curve."""
+    studies = {}
+    for fluid, learned in parse_study(table)[0].items():
+        # The shifts' variance is that around the shared background, so it goes with it.
+        priors = {term: prior for term, prior in (learned.study.priors or {}).items() if term != "protein shift"}
+        studies[fluid] = replace(learned.study, effects=NO_SHARED_EFFECTS, priors=priors or None)
+    runs = {run for _, series in items if not isinstance(series, str) for one in series.values() for run in one.runs}
+    if unknown := sorted(runs.difference(*(study.runs for study in studies.values()))):
+        raise InputError(f"The study lacks the runs {listing(map(title_of, unknown))}. Run fit-study on this table.")
+    return studies
 
 
 def _items(
     ria: pd.DataFrame, verdicts: pd.DataFrame | None, shard: str | None, settings: MultifluidSettings
 ) -> list[_Item]:
     unit = ["protein", "subject", "fluid"]
-    series = dict(split_points(ria, points_of(ria), unit))
+    courses = dict(split_points(ria, points_of(ria), [*unit, "group"]))
+    # Fluids are paired within a group if one of them has several. Otherwise their groups need not agree.
+    crossed = {key[:2] for key, count in Counter(key[:3] for key in courses).items() if count > 1}
+    series = {(*key[:3], key[3] * (key[:2] in crossed)): points for key, points in courses.items()}
     lost = filtered_out(verdicts, unit, set(ria["protein"]), shard)
     found = sorted({name[2] for name in [*series, *lost]} - {""})
     fluids = []
@@ -96,15 +127,19 @@ def _items(
             )
             raise InputError(f"The table has no fluid {given!r}: {has}.")
 
-    def paired(name: Name) -> dict[str, Points] | str:
-        absent = [fluid for fluid in fluids if (*name, fluid) not in series]
+    def paired(name: Name, group: str) -> dict[str, Points] | str:
+        keys = {fluid: (*name, fluid, group) for fluid in fluids}
+        absent = [fluid for fluid in fluids if keys[fluid] not in series]
         if filtered := [fluid for fluid in absent if (*name, fluid) in lost]:
             return f"in {filtered[0]}, {lost[*name, filtered[0]]}"
         if len(absent) == 1:
             return f"found in one fluid only: not in {absent[0]}"
-        return "found in neither fluid" if absent else {fluid: series[*name, fluid] for fluid in fluids}
+        return "found in neither fluid" if absent else {fluid: series[keys[fluid]] for fluid in fluids}
 
-    return [(name, paired(name)) for name in sorted({name[:2] for name in [*series, *lost]})]
+    names = {(*key[:2], key[3]) for key in series}
+    measured = {name[:2] for name in names}
+    names |= {(*key[:2], "") for key in lost if key[:2] not in measured}
+    return [(name, paired(name[:2], name[2])) for name in sorted(names)]
 
 
 def _fingerprint(item: _Item) -> bytes:

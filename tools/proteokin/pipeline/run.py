@@ -107,7 +107,9 @@ def turnover(
         if stages.multifluid and is_uptake and runs["fluid"].nunique() > 1:
             individual_rates = read_table(folder / "fit-individual" / "individual.tsv")
             if has_paired_fluids(individual_rates, multifluid):
-                multifluid_command.execute(ria, _stage(folder, "fit-multifluid"), multifluid, verdicts, checkpoints)
+                multifluid_command.execute(
+                    ria, _stage(folder, "fit-multifluid"), multifluid, verdicts, checkpoints, files.study
+                )
 
 
 @command.command(cls=GroupedCommand, first=("reference_group",))

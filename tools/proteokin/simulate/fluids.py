@@ -11,7 +11,9 @@ _PATTERNS = {"slower": (0.2, 0.1, 0.02), "like": (0.08, 0.16, 1.0), "faster": (0
 _PROTEIN_SD = 0.2
 
 
-def paired_parameters(units: pd.DataFrame, subject_sd: float, random: np.random.Generator) -> pd.DataFrame:
+def paired_parameters(
+    units: pd.DataFrame, subject_sd: float, random: np.random.Generator, exchange_spread: float = 1.0
+) -> pd.DataFrame:
     """Return a pattern and the simplified model's parameters for each protein and subject."""
     protein = pd.factorize(units["protein"])[0]
     pattern = np.array(list(_PATTERNS))[protein % len(_PATTERNS)]
@@ -20,6 +22,9 @@ def paired_parameters(units: pd.DataFrame, subject_sd: float, random: np.random.
     typical |= {"k_13": 0.1, "k_31": 0.1, "k_23": 0.05, "k_32": 0.05}
     scatter = random.lognormal(0, _PROTEIN_SD, (len(typical), protein.max() + 1))[:, protein]
     scatter *= random.lognormal(0, subject_sd / 2, scatter.shape)
+    if exchange_spread > 1:
+        for name in ("k_13", "k_31", "k_23", "k_32"):
+            typical[name] = typical[name] * exchange_spread ** random.uniform(-1, 1, protein.max() + 1)[protein]
     return units.assign(
         pattern=pattern, **{name: typical[name] * row for name, row in zip(typical, scatter, strict=True)}
     )

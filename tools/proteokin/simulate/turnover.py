@@ -98,7 +98,7 @@ def _paired_truth(
     """Return the parameters for each protein, subject and fluid, the true curves, and each row's sampled curve."""
     proteins = pd.DataFrame({"protein": numbered("PROT", settings.proteins)})
     units = proteins.merge(courses[["subject", "group"]].drop_duplicates(), how="cross")
-    parameters = paired_parameters(units, settings.subject_sd, random)
+    parameters = paired_parameters(units, settings.subject_sd, random, settings.exchange_spread)
     curves = paired_curves(parameters, times - settings.delay, experiment.labelling_hours)
     grid = units[["protein", "subject"]].merge(pd.DataFrame({"time_h": times}), how="cross")
     truth_curves = pd.concat([grid.assign(compartment=name, ria=values.ravel()) for name, values in curves.items()])

@@ -18,10 +18,11 @@ def multifluid(results: Results) -> Section | None:
     table = results.tables.get("fit-multifluid/multifluid")
     if table is None:
         return None
+    keys = [*_FIT, *["group"] * ("group" in table)]
     parameters, curves, points = (
-        Groups(results.tables.get(f"fit-multifluid/{name}"), *_FIT) for name in ("parameters", "curves", "points")
+        Groups(results.tables.get(f"fit-multifluid/{name}"), *keys) for name in ("parameters", "curves", "points")
     )
-    names = table[_FIT].to_numpy()
+    names = table[keys].to_numpy()
 
     def details(row: int) -> list[Figure]:
         figure, rates = Figure(joined(*names[row]), Axis(TIME), Axis(RIA, includes=[0])), parameters.get(*names[row])
@@ -47,12 +48,15 @@ def multifluid(results: Results) -> Section | None:
         "Giroux et al. (J Proteome Res 23, 2408, 2024), with priors centred on single-fluid fits, by the "
         "No-U-Turn sampler "
         "(PyMC and nutpie). Curves are pointwise posterior medians."
-        + " Models were ranked by leave-one-out cross-validation."
-        * bool(table["rank"].notna().any())
+        + " The bounds on the CNS share are a 95 % profile-likelihood interval, which uses no prior."
+        * ("cns_share_min" in table)
+        + " Models were ranked by leave-one-out cross-validation." * bool(table["rank"].notna().any())
     )
     columns = [
-        *(Column(name.capitalize(), name) for name in _FIT),
-        Column("CSF label from the CNS", "cns_share"),
+        *(Column(name.capitalize(), name) for name in keys),
+        *[Column("CSF label from the CNS: at least", "cns_share_min"), Column("At most", "cns_share_max")]
+        * ("cns_share_min" in table),
+        Column("CSF label from the CNS, under the prior", "cns_share"),
         Column("R², plasma", "r_squared_plasma"),
         Column("R², CSF", "r_squared_csf"),
         Column("Rank", "rank"),
