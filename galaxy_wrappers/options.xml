@@ -621,6 +621,7 @@ ln -s '$labelling.precursor' precursor &amp;&amp;
             <param argument="--retries" type="integer" label="Retries" help="How often a poor fit is sampled again, longer and more carefully." value="2" min="0" max="5" />
         </section>
         <section name="more" title="More options" expanded="false">
+            <param argument="--study" type="data" label="The model from fit-study" help="The folder of fit-study, or its model.tsv. [default: each protein's noise is estimated from its own points]" format="tsv,tabular,csv,txt,xlsx" optional="true" />
             <param argument="--outlier-distance" type="text" label="Outlier distance" help="A point is an outlier this far from the curve, as a share of the curve's height." value="0.5">
                 <expand macro="as_typed" />
             </param>
@@ -647,6 +648,9 @@ ln -s '$labelling.precursor' precursor &amp;&amp;
 #for $choice in $model
 --model '$choice'
 #end for
+#if $more.study
+--study study
+#end if
 #if $more.outlier_distance
 --outlier-distance $shlex.quote(str($more.outlier_distance))
 #end if
@@ -663,6 +667,9 @@ ln -s '$labelling.precursor' precursor &amp;&amp;
     <token name="@FIT_MULTIFLUID_LINKS@">
 #if $verdicts
 ln -s '$verdicts' verdicts &amp;&amp;
+#end if
+#if $more.study
+ln -s '$more.study' study &amp;&amp;
 #end if
 </token>
     <xml name="summarize_srm_options">
@@ -820,6 +827,18 @@ ln -s '$samples' samples &amp;&amp;
         <section name="more" title="More options" expanded="false">
             <param argument="--identifications" type="data" label="Identifications" help="Table with a column peptide: those confirmed by MS/MS." format="tsv,tabular,csv,txt,xlsx" optional="true" />
             <param argument="--response-factors" type="data" label="Response factors" help="Table of peptide and response_factor, if known." format="tsv,tabular,csv,txt,xlsx" optional="true" />
+            <param argument="--reference-group" type="text" label="Reference group" help="The group that the others are compared with. [default: one named like a control, else the first]" optional="true">
+                <expand macro="as_typed" />
+            </param>
+            <param argument="--enzyme" type="select" label="Enzyme" help="fading: all rates fall exponentially with time. auto: they do if the data call for it.">
+                <option selected="true" value="auto">auto</option>
+                <option value="steady">steady</option>
+                <option value="fading">fading</option>
+            </param>
+            <param argument="--fit" type="select" label="Fit" help="robust: heavy-tailed errors on a log-like scale. paper: squares weighted by 1 / intensity.">
+                <option selected="true" value="robust">robust</option>
+                <option value="paper">paper</option>
+            </param>
             <param argument="--score" type="select" label="Score" help="information: a criterion without weights. paper: correlation and explained variability.">
                 <option selected="true" value="information">information</option>
                 <option value="paper">paper</option>
@@ -858,6 +877,11 @@ ln -s '$samples' samples &amp;&amp;
 #if $more.response_factors
 --response-factors response_factors
 #end if
+#if $more.reference_group
+--reference-group $shlex.quote(str($more.reference_group))
+#end if
+--enzyme '$more.enzyme'
+--fit '$more.fit'
 --score '$more.score'
 --correlation-weight '$more.correlation_weight'
 --search '$more.search'
@@ -934,6 +958,7 @@ ln -s '$more.response_factors' response_factors &amp;&amp;
             <param argument="--fluids" type="text" label="Fluids" help="The fluids' names, with commas between." value="plasma">
                 <expand macro="as_typed" />
             </param>
+            <param argument="--exchange-spread" type="float" label="Exchange spread" help="With --paired-fluids: the exchange rates lie up to this factor above or below the published ones." value="1.0" min="1" />
             <param argument="--paired" type="boolean" label="Paired" help="The same subjects are in every group." checked="false" truevalue="--paired" falsevalue="--no-paired" />
             <param argument="--time-points" type="integer" label="Time points" help="Samples, the first at time 0. An infusion's are evenly spaced. [default: 13, or else 7]" optional="true" min="2" />
             <param argument="--last-hour" type="float" label="Last hour" help="Time of the last sample. [default: 36, or 720 on a diet]" optional="true" min="0" />
@@ -980,6 +1005,7 @@ $study.paired_fluids
 #if $study.more.fluids
 --fluids $shlex.quote(str($study.more.fluids))
 #end if
+--exchange-spread '$study.more.exchange_spread'
 $study.more.paired
 #if str($study.more.time_points)
 --time-points '$study.more.time_points'
@@ -1118,6 +1144,11 @@ $study.more.profile
             <param argument="--decoys" type="integer" label="Decoys" help="Constant signals with the masses of fragments that are not made." value="5" min="0" />
             <param argument="--response-sd" type="float" label="Response SD" help="SD of the logarithm of the peptides' response factors." value="0.1" min="0" />
             <param argument="--scale-sd" type="float" label="Scale SD" help="SD of the logarithm of each spectrum's scale." value="0.0" min="0" />
+            <param argument="--enzyme-half-life" type="float" label="Enzyme half life" help="Hours in which the enzyme loses half of its activity." optional="true" min="0" />
+            <param argument="--treated-ratio" type="float" label="Treated ratio" help="Add a treated group, with rates this many times as high." optional="true" min="0" />
+            <param argument="--replicates" type="integer" label="Replicates" help="Digests in each group." value="1" min="1" />
+            <param argument="--replicate-sd" type="float" label="Replicate SD" help="SD of the logarithm of a rate between digests." value="0.0" min="0" />
+            <param argument="--satellites" type="float" label="Satellites" help="Height of each peak's water loss and sodium adduct, over its own." value="0.0" min="0" />
             <param argument="--seed" type="integer" label="Seed" help="Seed of all random numbers." value="1" min="0" />
         </section>
     </xml>
@@ -1129,6 +1160,15 @@ $study.more.profile
 --decoys '$study.more.decoys'
 --response-sd '$study.more.response_sd'
 --scale-sd '$study.more.scale_sd'
+#if str($study.more.enzyme_half_life)
+--enzyme-half-life '$study.more.enzyme_half_life'
+#end if
+#if str($study.more.treated_ratio)
+--treated-ratio '$study.more.treated_ratio'
+#end if
+--replicates '$study.more.replicates'
+--replicate-sd '$study.more.replicate_sd'
+--satellites '$study.more.satellites'
 --seed '$study.more.seed'
 </token>
 </macros>
