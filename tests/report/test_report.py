@@ -35,16 +35,17 @@ def folder(proteokin, tmp_path_factory):
 def test_the_page_searches_sorts_and_opens_rows_offline(folder):
     with browser_page() as (page, faults):
         page.goto((folder / "report/report.html").as_uri())
-        rows, first_cell = page.locator(".results .row"), page.locator(".results .row td").first
+        fits = page.locator("section", has_text="Turnover in each subject")
+        rows, first_cell = fits.locator(".row"), fits.locator(".row td").first
         assert "1 failed: no observation passed the filter" in page.inner_text("header")
         for slowest_first in (False, True):
             page.get_by_role("button", name="Half-life").click()
             assert first_cell.inner_text() == (ODD_NAMES[0] if slowest_first else "P29")
         for name in [*ODD_NAMES[:-1], "P29"]:
-            page.fill("input", name)
+            fits.locator("input").fill(name)
             assert rows.count() == 1 and first_cell.inner_text() == name
             rows.click()
-            assert page.locator(".plots svg > title").text_content() == name
+            assert page.locator(".plots svg > title").first.text_content() == name
             assert page.locator(".plots path").count() > 5
         assert page.locator("b, img").count() == 0 and faults == []
 
@@ -65,7 +66,7 @@ def test_single_tables_under_any_name_give_the_same_plots(proteokin, folder, tmp
         "report", *sorted(tmp_path.glob("*.dat")), "--figures", "png", "--pdf-proteins", 1, "--out", tmp_path / "out"
     )
     assert (tmp_path / "out/report.html").read_text() == (folder / "report/report.html").read_text()
-    assert [path.read_bytes()[:4] for path in (tmp_path / "out").glob("*.png")] == [b"\x89PNG"] * 4
+    assert [path.read_bytes()[:4] for path in (tmp_path / "out").glob("*.png")] == [b"\x89PNG"] * 6
 
 
 def test_the_main_table_is_enough_and_others_are_not(proteokin, folder, tmp_path):
@@ -114,11 +115,12 @@ def test_every_tool_is_drawn_from_what_it_writes(proteokin, tmp_path):
     proteokin("simulate", "degradation", "--treated-ratio", 0.5, "--out", tmp_path / "d")
     proteokin("build-degradation-graph", tmp_path / "d/peaks.tsv", "--substrate", "DRVYIHPFHL", "--out", tmp_path / "3")
     folders = [tmp_path / name for name in "123"]
-    assert gather(folders).tables.keys() == SIGNATURES.keys()
+    results = gather(folders)
+    assert {*results.tables, *results.unread, "fit-population/covariates"} == SIGNATURES.keys()
     proteokin("report", *folders, "--pdf-proteins", 1, "--out", tmp_path / "all")
     with browser_page() as (page, faults):
         page.goto((tmp_path / "all/report.html").as_uri())
-        tables = page.locator(".results").all()
+        tables = page.locator(".results", has_not_text="Stated time").all()  # one protein cannot judge runs
         for table in tables:
             table.locator(".row").first.click()
             table.locator(".plots svg").first.wait_for(timeout=5000)

@@ -15,12 +15,14 @@ import pandas as pd
 from proteokin.report import summary
 from proteokin.report.results import Results
 from proteokin.report.section import Section
+from proteokin.report.selection import some_of_each_protein
 from proteokin.report.settings import ReportSettings
 from proteokin.report.svg import figure_html
-from proteokin.runtime.workers import map_items
+from proteokin.runtime import workers
 
 ROWS_IN_A_PACK = 25
-_MOST_PLOTTED_ROWS = 12_000
+_NOT_PLOTTED = "This row was not plotted. For its plots, run proteokin report with --plot-proteins."
+_MOST_LISTED_ROWS = 50_000  # beyond this, a browser is slow to search and sort
 
 
 def html_of(results: Results, sections: Sequence[Section], settings: ReportSettings) -> str:
@@ -36,6 +38,7 @@ def html_of(results: Results, sections: Sequence[Section], settings: ReportSetti
         title=settings.title,
         went_in=summary.went_in(results, sections),
         outcomes=[(number, outcome) for number, one in enumerate(sections) if (outcome := summary.came_out(one))],
+        alerts=[alert for one in sections for alert in one.alerts],
         parts=parts,
         methods=summary.methods(results, sections),
         tools=summary.settings_and_notes(results),
@@ -44,10 +47,9 @@ def html_of(results: Results, sections: Sequence[Section], settings: ReportSetti
     )
 
 
-def shown_columns(section: Section) -> dict[str, list[str]]:
+def shown_columns(section: Section, table: pd.DataFrame) -> dict[str, list[str]]:
     """Return the cells of each column that has any, as they are shown."""
-    table, shown = section.table, {}
-    assert table is not None
+    shown = {}
     for column in section.columns:
         if column.name not in table:
             continue
@@ -78,23 +80,17 @@ def _number(value: float) -> str:
 def _table(section: Section, settings: ReportSettings) -> dict[str, Any]:
     if section.table is None:
         return {"data": None}
-    table, shown = section.table, shown_columns(section)
-    plotted = np.ones(len(table), dtype=bool)
-    if len(table) > _MOST_PLOTTED_ROWS and "protein" in table:
-        # Every protein keeps some of its plots, and the page stays small enough to open.
-        each = max(1, _MOST_PLOTTED_ROWS // table["protein"].nunique())
-        plotted = (
-            (
-                table.sort_values("status", key=lambda status: status == "failed", kind="stable")
-                .groupby("protein")
-                .cumcount()
-                < each
-            )
-            .sort_index()
-            .to_numpy()
-        )
-    packs = map_items(
-        partial(_pack, section, plotted), range(0, len(table), ROWS_IN_A_PACK), settings.threads, "Drawing"
+    table, plotted = section.table, section.plotted
+    plotted = some_of_each_protein(table, settings.named_proteins) if plotted is None else plotted
+    rows = (
+        np.arange(len(table)) if len(table) <= _MOST_LISTED_ROWS or section.plotted is None else np.flatnonzero(plotted)
+    )
+    omitted, table = _omitted(table, plotted, len(rows)), table.iloc[rows]
+    shown = shown_columns(section, table)
+    # A section's plots are closures, which only a forked worker can be given.
+    threads = settings.threads if workers.START_METHOD == "fork" else 1
+    packs = workers.map_items(
+        partial(_pack, section, plotted, rows), range(0, len(rows), ROWS_IN_A_PACK), threads, "Drawing"
     )
     numeric = {
         column.title
@@ -109,10 +105,26 @@ def _table(section: Section, settings: ReportSettings) -> dict[str, Any]:
         "rowsInAPack": ROWS_IN_A_PACK,
     }
     # Inside a script element, only '<' can end the data early.
-    return {"data": json.dumps(data, separators=(",", ":")).replace("<", "\\u003c"), "unplotted": int((~plotted).sum())}
+    return {"data": json.dumps(data, separators=(",", ":")).replace("<", "\\u003c"), "omitted": omitted}
 
 
-def _pack(section: Section, plotted: np.ndarray, start: int) -> str:
-    rows = range(start, min(start + ROWS_IN_A_PACK, len(plotted)))
-    plots = ["".join(map(figure_html, section.details(row))) if plotted[row] else "" for row in rows]
+def _omitted(table: pd.DataFrame, plotted: np.ndarray, listed: int) -> str:
+    if plotted.all():
+        return ""
+    proteins, total = table["protein"][plotted].nunique(), table["protein"].nunique()
+    which = "the first of each protein" if proteins == total else f"those of {proteins:,} of the {total:,} proteins"
+    if proteins < total and "p_value" in table:
+        which += ", which have the smallest p-values"
+    return (
+        f"To keep this file small, only {plotted.sum():,} of the {len(table):,} rows "
+        f"{'have plots' if listed == len(table) else 'are listed and plotted'}: {which}. "
+        "The tool's own table has every row. For other plots, run proteokin report with --plot-proteins."
+    )
+
+
+def _pack(section: Section, plotted: np.ndarray, rows: np.ndarray, start: int) -> str:
+    plots = [
+        "".join(map(figure_html, section.details(row))) if plotted[row] else _NOT_PLOTTED
+        for row in rows[start : start + ROWS_IN_A_PACK].tolist()
+    ]
     return base64.b64encode(zlib.compress(json.dumps(plots, ensure_ascii=False).encode())).decode()

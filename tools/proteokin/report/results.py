@@ -1,7 +1,5 @@
 """Find the tools' tables among folders and single files. Each is known by its columns, whatever its name."""
 
-import io
-import json
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -9,25 +7,30 @@ from typing import Any
 
 import pandas as pd
 
-from proteokin.formats.decoding import read_bytes
-from proteokin.formats.escaping import unguard
+from proteokin.formats.decoding import Content
+from proteokin.report.reading import header_of, read_matching, read_record, read_whole, with_text_names
+from proteokin.report.settings import ReportSettings
 from proteokin.runtime.errors import InputError, listing
 from proteokin.runtime.output import UNFINISHED_RUN
 from proteokin.runtime.progress import say
 from proteokin.runtime.provenance import PROVENANCE, read_provenance
-from proteokin.runtime.version import FORMAT_VERSION
 
 # Columns that tell each table from all others.
 SIGNATURES = {
     "ingest/peptides": {"peptide", "label_sites", "status"},
     "filter/funnel": {"rule", "removed"},
     "filter/observations": {"rule", "spearman"},
+    "fit-study/runs": {"apparent_time_h", "label_ratio"},
+    "fit-study/subjects": {"enrichment_ratio", "rate_ratio"},
+    "fit-study/shifts": {"enrichment_ratio", "k_c_ratio"},
+    "fit-study/variances": {"scope", "term", "sd"},
     "fit-individual/individual": {"method", "half_life_h"},
     "fit-individual/points": {"ria_aligned", "outlier"},
     "fit-individual/curves": {"method", "alpha"},
     "fit-population/population": {"sd_log_k_c", "r_hat"},
     "fit-population/subjects": {"shrinkage"},
     "fit-population/curves": {"kind", "ria_lower"},
+    "fit-population/covariates": {"covariate", "k_c_ratio"},
     "fit-population/comparison": {"k_c_ratio", "q_value"},
     "fit-individual/regions": {"level", "lambda", "subject"},
     "fit-population/regions": {"level", "lambda"},
@@ -52,43 +55,10 @@ SIGNATURES = {
     "build-degradation-graph/points": {"peptide", "replicate", "intensity"},
     "build-degradation-graph/cleavage": {"p1_prime"},
 }
-_NAMES = {
-    "protein",
-    "peptide",
-    "charge",
-    "fraction",
-    "fragment",
-    "label",
-    "subject",
-    "fluid",
-    "group",
-    "run",
-    "block",
-    "sample_type",
-    "reference",
-    "method",
-    "model",
-    "kind",
-    "compartment",
-    "parameter",
-    "unit",
-    "rule",
-    "note",
-    "status",
-    "reason",
-    "substrate",
-    "products",
-    "alternative",
-    "replicate",
-    "isobaric_with",
-    "p1",
-    "p1_prime",
-    "test",
-    "censored",
-    "sampler",
-    "covariate",
-    "term",
-    "scope",
+# These may have tens of millions of rows, so only what is plotted is read.
+_LARGE = {
+    *(f"fit-individual/{name}" for name in ("points", "curves", "regions")),
+    *(f"fit-population/{name}" for name in ("curves", "regions", "predictions")),
 }
 
 
@@ -98,6 +68,12 @@ class Results:
 
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
     provenance: dict[str, dict[str, Any]] = field(default_factory=dict)
+    unread: dict[str, Content] = field(default_factory=dict)  # the large tables that are in files
+    report: ReportSettings = field(default_factory=ReportSettings)
+
+    def matching(self, kind: str, keys: pd.DataFrame, *columns: str) -> pd.DataFrame | None:
+        """Return a table with at least these columns, where it has them, and at least the rows that match `keys`."""
+        return read_matching(self.unread[kind], keys, columns) if kind in self.unread else self.tables.get(kind)
 
     def setting(self, tool: str, name: str) -> Any:
         return self.provenance.get(tool, {}).get("settings", {}).get(name)
@@ -115,19 +91,19 @@ def files_in(path: Path) -> Iterator[Path]:
     for entry in sorted(path.iterdir()):
         if entry.name != UNFINISHED_RUN.name and read_provenance(entry).get("tool", "report") != "report":
             yield from files_in(entry)
-        elif entry.name == PROVENANCE or (entry.suffix == ".tsv" and kind_of(_header(entry))):
+        elif entry.name == PROVENANCE or (entry.suffix == ".tsv" and kind_of(header_of(Content(entry)))):
             yield entry
 
 
-def gather(sources: Sequence[Path | pd.DataFrame]) -> Results:
-    results, origin, unused = Results(), dict[str, str](), []
+def gather(sources: Sequence[Path | pd.DataFrame], settings: ReportSettings | None = None) -> Results:
+    results, origin, unused = Results(report=settings or ReportSettings()), dict[str, str](), []
     for source in sources:
-        for item in files_in(source) if isinstance(source, Path) else [source]:
-            name = "/".join(item.parts[-2:]) if isinstance(item, Path) else "a table"
-            content = _read(item) if isinstance(item, Path) else item
-            if isinstance(content, dict):
-                results.provenance[content["tool"]] = content
-            elif (kind := kind_of(list(content.columns))) is None:
+        for item in map(Content, files_in(source)) if isinstance(source, Path) else [source]:
+            name = "/".join(item.path.parts[-2:]) if isinstance(item, Content) else "a table"
+            if isinstance(item, Content) and item.start().lstrip().startswith(b"{"):
+                record = read_record(item)
+                results.provenance[record["tool"]] = record
+            elif (kind := kind_of(header_of(item) if isinstance(item, Content) else list(item.columns))) is None:
                 unused.append(name)
             elif kind in origin:
                 raise InputError(
@@ -135,44 +111,12 @@ def gather(sources: Sequence[Path | pd.DataFrame]) -> Results:
                 )
             else:
                 origin[kind] = name
-                names = {
-                    column: content[column].astype(object).fillna("").astype(str)
-                    for column in content.columns
-                    if column in _NAMES
-                }
-                results.tables[kind] = content.assign(**names)
+                if not isinstance(item, Content):
+                    results.tables[kind] = with_text_names(item).reset_index(drop=True)
+                elif kind in _LARGE:
+                    results.unread[kind] = item
+                else:
+                    results.tables[kind] = read_whole(item)
     if unused:
         say(f"Nothing is drawn from {listing(unused)}.")
     return results
-
-
-def _header(path: Path) -> list[str]:
-    with path.open(encoding="utf-8", errors="replace") as stream:
-        return stream.readline(100_000).rstrip("\n").split("\t")
-
-
-def _read(path: Path) -> pd.DataFrame | dict[str, Any]:
-    content = read_bytes(path)
-    try:
-        if content.lstrip().startswith(b"{"):
-            record: dict[str, Any] = json.loads(content)
-            if record["format_version"] > FORMAT_VERSION:
-                raise InputError(f"{path} was written by a newer proteokin ({record['version']}). Upgrade to read it.")
-            return record
-        header = content[: content.find(b"\n")].decode("utf-8-sig", "replace").rstrip("\r").split("\t")
-        if kind_of(header) is None:
-            return pd.DataFrame()
-        # These are the tools' own files, so their form is known, and the general reader's care would be wasted time.
-        missing = {name: [""] for name in header if name not in _NAMES}
-        table = pd.read_csv(
-            io.BytesIO(content), sep="\t", dtype=dict.fromkeys(_NAMES, str), keep_default_na=False, na_values=missing
-        )
-    except (ValueError, KeyError, TypeError) as error:
-        raise InputError(f"{path.name} is not as proteokin wrote it ({error}). Give the unchanged file.") from None
-    for name in table:
-        if name in _NAMES:
-            if table[name].str.startswith("'").any():
-                table[name] = table[name].map(unguard)
-        elif len(table) and not pd.api.types.is_numeric_dtype(table[name]):
-            raise InputError(f"{path.name}, column {name!r}: found text among the numbers. Give the unchanged file.")
-    return table

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from proteokin.models.arrays import Array
+from proteokin.models.arrays import Array, Mask
 from proteokin.report.figure import BLUE, GREY, VERMILION, Axis, Figure
 
 Rows = dict[str, np.ndarray]
@@ -29,6 +29,10 @@ class Section:
     table: pd.DataFrame | None = None
     columns: Sequence[Column] = ()
     details: Callable[[int], list[Figure]] = lambda _: []  # a row's figures
+    plotted: Mask | None = None  # the rows that have them, if the section chooses
+    findings: Sequence[str] = ()  # paragraphs above the figures
+    alerts: Sequence[str] = ()  # for the top of the report
+    has_rows_in_pdf: bool = True
 
 
 class Groups:

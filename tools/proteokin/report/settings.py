@@ -10,4 +10,11 @@ from proteokin.runtime.settings import Settings, setting
 class ReportSettings(Settings):
     title: str = setting("proteokin report", "The report's title.")
     pdf_proteins: int = setting(6, "Proteins of each kind of result whose plots go into the PDF.", at_least=0)
+    plot_proteins: str = setting(
+        "", "Proteins that get all their plots in a study too large to plot whole, with commas between."
+    )
     figures: Literal["none", "svg", "png"] = setting("none", "Also write each figure of the PDF as a file.")
+
+    @property
+    def named_proteins(self) -> list[str]:
+        return list(filter(None, map(str.strip, self.plot_proteins.split(","))))

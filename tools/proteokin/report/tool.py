@@ -13,10 +13,11 @@ from proteokin.report.page import html_of, shown_columns
 from proteokin.report.pdf import Paragraph, pdf_of, png_of
 from proteokin.report.results import Results, gather
 from proteokin.report.section import Section
-from proteokin.report.sections import degradation, lcms, multifluid, population, srm, turnover
+from proteokin.report.sections import degradation, lcms, multifluid, population, srm, study, turnover
 from proteokin.report.settings import ReportSettings
 from proteokin.report.svg import figure_svg
-from proteokin.runtime.errors import InputError
+from proteokin.runtime.errors import InputError, listing
+from proteokin.runtime.progress import say
 
 _SECTIONS = (
     turnover.ingest,
@@ -24,8 +25,10 @@ _SECTIONS = (
     lcms.concentrations,
     lcms.controls,
     turnover.filtering,
+    study.study,
     turnover.individual,
     population.population,
+    population.covariates,
     multifluid.multifluid,
     srm.srm,
     degradation.reactions,
@@ -45,7 +48,10 @@ class Report:
 def build_report(sources: Sequence[str | Path | pd.DataFrame], settings: ReportSettings | None = None) -> Report:
     """Draw what the tools wrote. `sources` are their output folders, files or tables."""
     settings = settings or ReportSettings()
-    results = gather([source if isinstance(source, pd.DataFrame) else Path(source) for source in sources])
+    results = gather([source if isinstance(source, pd.DataFrame) else Path(source) for source in sources], settings)
+    known = {name for table in results.tables.values() if "protein" in table for name in table["protein"].unique()}
+    if unknown := [name for name in settings.named_proteins if name not in known]:
+        say(f"--plot-proteins names {listing(unknown)}, which the results do not have.")
     try:
         sections = [section for build in _SECTIONS if (section := build(results))]
     except KeyError as lacking:
@@ -69,15 +75,18 @@ def _pdf_blocks(
     results: Results, sections: Sequence[Section], settings: ReportSettings
 ) -> Iterator[Paragraph | Figure]:
     yield from [("title", settings.title), ("text", " ".join(summary.went_in(results, sections)))]
+    if alerts := [alert for section in sections for alert in section.alerts]:
+        yield from [("heading", "Check first"), *(("text", alert) for alert in alerts)]
     for outcome in filter(None, map(summary.came_out, sections)):
         counts = ", ".join(f"{count:,} {status}" for status, count in outcome.counts.items() if count)
         yield from [("heading", outcome.title), ("text", f"{outcome.total}: {counts}.")]
         yield from (("text", f"– {count:,} {status}: {cause}") for count, status, cause in outcome.causes)
     for section in sections:
-        if section.overview:
+        if section.overview or section.findings:
             yield "heading", f"{section.title}: overview"
+            yield from (("text", finding) for finding in section.findings)
             yield from section.overview
-        if section.table is not None:
+        if section.table is not None and section.has_rows_in_pdf:
             yield from _pdf_rows(section, section.table, settings.pdf_proteins)
     yield from [("heading", "Methods"), ("text", summary.methods(results, sections))]
     for tool, (options, notes) in summary.settings_and_notes(results).items():
@@ -90,8 +99,8 @@ def _pdf_blocks(
 
 def _pdf_rows(section: Section, table: pd.DataFrame, most: int) -> Iterator[Paragraph | Figure]:
     """One row of each of the first proteins, each with its numbers and any warning beside its plots."""
-    cells, key = shown_columns(section), next((name for name in ("protein", "peptide") if name in table), None)
-    rows = table[table["status"] != "failed"]
+    key = next((name for name in ("protein", "peptide") if name in table), None)
+    rows = table[(table["status"] != "failed") & (True if section.plotted is None else section.plotted)]
     if key is None:
         ranked = rows.sort_values("turnover" if "turnover" in rows else "p_value", ascending="turnover" not in rows)
         rows, noun, total = ranked.head(_MOST_LISTED_REACTIONS).sort_index(), section.noun, len(table)
@@ -101,8 +110,9 @@ def _pdf_rows(section: Section, table: pd.DataFrame, most: int) -> Iterator[Para
     if len(rows):
         yield "heading", f"{section.title}: {len(rows)} of {total:,} {noun}s (report.html has all)"
     waiting: list[Figure] = []
-    for row, status, reason in zip(rows.index, rows["status"], rows["reason"], strict=True):
-        text = "; ".join(f"{title}: {values[row]}" for title, values in cells.items() if values[row])
+    cells = shown_columns(section, rows)
+    for place, (row, status, reason) in enumerate(zip(rows.index, rows["status"], rows["reason"], strict=True)):
+        text = "; ".join(f"{title}: {values[place]}" for title, values in cells.items() if values[place])
         text += f". {status.capitalize()}: {reason}" if reason else ""
         figures = section.details(row) if key else []  # the peptides have the courses
         if len(figures) == 1 and figures[0].columns == 1:  # two to a line, so the numbers go below the plot

@@ -3,12 +3,14 @@
 import numpy as np
 import pandas as pd
 
+from proteokin.report.courses import Courses, region, unseen_caption
 from proteokin.report.figure import BLUE, GREEN, INK, ORANGE, VERMILION, Axis, Figure, dot_sizes
 from proteokin.report.results import Results
 from proteokin.report.section import Column, Groups, Section, joined, phrase, spread
 
 TIME, RIA = "time (h)", "relative isotope abundance"
-_UNIT = ["protein", "subject", "fluid"]
+_UNIT = ["protein", "subject", "fluid", "group"]
+_ONE_TIME = "one time cannot tell"  # begins that reason
 GROWTH_AND_SYNTHESIS = [
     Column("Loss, with growth (1/h)", "loss_per_h"),
     Column("Synthesis (1/h)", "synthesis_per_h"),
@@ -50,7 +52,15 @@ def mark_labelling(figure: Figure, results: Results, tool: str, last_h: float) -
         figure.vertical(float(hours), "end of labelling")
 
 
+def has_study_model(results: Results, tool: str) -> bool:
+    """Whether the fits are known to have had the hierarchical model. Format 1 has no such setting."""
+    is_published = results.setting(tool, "pooling") == "aligned" or results.setting(tool, "prior") not in (None, "weak")
+    return results.setting(tool, "drop_bad_runs") is not None and not is_published
+
+
 def kinetics_sentence(results: Results, tool: str) -> str:
+    if tool not in results.provenance:
+        return "a model of the label's kinetics"
     hours, delay = results.setting(tool, "labelling_hours"), results.setting(tool, "delay")
     model = {
         "one-pool": "a one-pool model",
@@ -61,6 +71,8 @@ def kinetics_sentence(results: Results, tool: str) -> str:
     )
     model = "a pool driven by the measured precursor enrichment" if results.setting(tool, "precursor") else model
     labelling = ", with continuous labelling" if hours == "inf" else phrase(hours, ", with {:g} h of labelling")
+    if results.setting(tool, "design") == "chase":
+        labelling = ", with the label withdrawn at time 0"
     return (
         model
         + labelling
@@ -80,13 +92,15 @@ def individual(results: Results) -> Section | None:
         return None
     methods = sorted(set(fits["method"]))
     table = fits[fits["method"] == methods[0]].reset_index(drop=True)
-    points, curves = (results.tables.get(f"fit-individual/{name}") for name in ("points", "curves"))
-    points_of, curves_of, names = Groups(points, *_UNIT), Groups(curves, *_UNIT, "method"), table[_UNIT].to_numpy()
+    keys = table[[name for name in _UNIT if name in table]]
+    courses, names = Courses(results, table, keys), keys.to_numpy()
+    estimates = Groups(fits.merge(keys[courses.plotted]), *keys)
 
     def details(row: int) -> list[Figure]:
-        figure, seen = Figure(joined(*names[row]), Axis(TIME), Axis(RIA, includes=[0])), points_of.get(*names[row])
+        figure, seen = Figure(joined(*names[row]), Axis(TIME), Axis(RIA, includes=[0])), courses.points(row)
+        curves = courses.curves(row)
         for method, colour in zip(methods, (BLUE, GREEN), strict=False):
-            if curve := curves_of.get(*names[row], method):
+            if curve := curves.get(method):
                 if method == methods[0]:
                     figure.band(curve["time_h"], curve["ria_lower"], curve["ria_upper"])
                     # A slow protein's precursor is far above it, and would squeeze the points flat.
@@ -115,11 +129,13 @@ def individual(results: Results) -> Section | None:
                 "points, by weight",
             )
             figure.add("crosses", seen["time_h"][outlier], values[outlier], VERMILION, label="not used")
-        return [figure] if figure.layers else []
+            figure.caption = unseen_caption(seen)
+        joint = region(courses.outline(row), estimates.get(*names[row]))
+        return [figure, *joint] if figure.layers else joint
 
     overview = spread("Half-lives", table["half_life_h"], Axis("half-life (h)", is_log=True), "fits")
-    if len(methods) == 2:
-        both = fits.pivot(index=_UNIT, columns="method", values="k_c_per_h").dropna()
+    both = fits.pivot(index=list(keys), columns="method", values="k_c_per_h").dropna()
+    if len(methods) == 2 and len(both):
         figure = Figure(
             "QNB against Bayes", Axis("k_c by Bayes (1/h)", is_log=True), Axis("k_c by QNB (1/h)", is_log=True)
         )
@@ -127,12 +143,18 @@ def individual(results: Results) -> Section | None:
         overview.append(figure.add("dashes", ends, ends, INK, 1.0).add("dots", some["bayes"], some["qnb"], size=5.0))
     estimators = {
         "bayes": "as posterior medians with 95 % credible intervals",
-        "qnb": "by weighted least squares with balanced-bootstrap intervals"
+        "qnb": (
+            "by generalised least squares with intervals from a parametric bootstrap"
+            if has_study_model(results, "fit-individual")
+            else "by weighted least squares with bootstrap intervals"
+        )
         + phrase(results.setting("fit-individual", "bootstrap"), " ({:,} resamples)"),
     }
+    hierarchy = ", in a non-linear mixed model with a free rate for each subject and random effects of peptides"
+    hierarchy *= has_study_model(results, "fit-individual")
     text = (
         "Each protein's relative isotope abundances in each subject were fitted to "
-        f"{kinetics_sentence(results, 'fit-individual')}. "
+        f"{kinetics_sentence(results, 'fit-individual')}{hierarchy}. "
         f"Clearance rates were estimated {', and '.join(estimators[method] for method in methods)}."
         + corrections_sentence(table)
     )
@@ -141,9 +163,18 @@ def individual(results: Results) -> Section | None:
         Column(f"Half-life (h), {_METHODS[methods[0]]}", "half_life_h"),
         Column("k_c (1/h)", "k_c_per_h"),
         *GROWTH_AND_SYNTHESIS,
-        Column("λ", "lambda"),
+        *[Column("λ", "lambda")] * bool((table["lambda"].dropna() != 1).any()),
         Column("Delay (h)", "delay_h"),
         Column("R²", "r_squared"),
         Column("Observations", "observations"),
     ]
-    return Section("fit-individual", "Turnover in each subject", "fit", table, text, overview, table, columns, details)
+    findings = []
+    if table["reason"].str.startswith(_ONE_TIME).any():
+        findings.append(
+            "A subject with one time has no curve of its own, unless the plateau is known. That follows from the "
+            "design, and is no fault of the data: the population's fit uses such subjects."
+        )
+    return Section(
+        "fit-individual", "Turnover in each subject", "fit", table, text * bool(table["k_c_per_h"].notna().any()),
+        overview, table, columns, details, courses.plotted, findings,
+    )  # fmt: skip
