@@ -914,6 +914,9 @@ ln -s '$more.response_factors' response_factors &amp;&amp;
         </param>
         <section name="more" title="More options" expanded="false">
             <param argument="--pdf-proteins" type="integer" label="PDF proteins" help="Proteins of each kind of result whose plots go into the PDF." value="6" min="0" />
+            <param argument="--plot-proteins" type="text" label="Plot proteins" help="Proteins that get all their plots in a study too large to plot whole, with commas between." value="">
+                <expand macro="as_typed" />
+            </param>
             <param argument="--seed" type="integer" label="Seed" help="Seed of all random numbers." value="1" min="0" />
         </section>
     </xml>
@@ -922,6 +925,9 @@ ln -s '$more.response_factors' response_factors &amp;&amp;
 --title $shlex.quote(str($title))
 #end if
 --pdf-proteins '$more.pdf_proteins'
+#if $more.plot_proteins
+--plot-proteins $shlex.quote(str($more.plot_proteins))
+#end if
 --seed '$more.seed'
 </token>
     <xml name="simulate_turnover_options">
