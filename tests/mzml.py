@@ -25,14 +25,21 @@ def _arrays(first_term, first, intensity):
     return f'<binaryDataArrayList count="2">{arrays}</binaryDataArrayList>'
 
 
-def spectrum(time, mz, intensity, *terms, kind=CENTROID, unit=MINUTES, scanned=None, of_scan=""):
+def spectrum(time, mz, intensity, *terms, kind=CENTROID, unit=MINUTES, scanned=None, of_scan="", isolated=None):
+    """An MS2 spectrum has `isolated`: its window's centre and half-width."""
+    level, precursor = term(1000511, 2 if isolated else 1), ""
+    if isolated:
+        window = term(1000827, isolated[0]) + term(1000828, isolated[1]) + term(1000829, isolated[1])
+        precursor = f"<precursor><isolationWindow>{window}</isolationWindow></precursor>"
+        precursor = f'<precursorList count="1">{precursor}</precursorList>'
     of_scan += "" if time is None else term(1000016, time, unit)
     if scanned:
         limits = term(1000501, scanned[0]) + term(1000500, scanned[1])
         of_scan += f'<scanWindowList count="1"><scanWindow>{limits}</scanWindow></scanWindowList>'
     return (
-        f'<spectrum index="@" id="scan=@" defaultArrayLength="{len(mz)}">{term(1000511, 1)}{term(kind)}{"".join(terms)}'
-        f'<scanList count="1"><scan>{of_scan}</scan></scanList>{_arrays(term(1000514), mz, intensity)}</spectrum>'
+        f'<spectrum index="@" id="scan=@" defaultArrayLength="{len(mz)}">{level}{term(kind)}{"".join(terms)}'
+        f'<scanList count="1"><scan>{of_scan}</scan></scanList>{precursor}'
+        f"{_arrays(term(1000514), mz, intensity)}</spectrum>"
     )
 
 

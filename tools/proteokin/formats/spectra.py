@@ -6,12 +6,13 @@ import zlib
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
 from proteokin.formats.decoding import check_expansion
+from proteokin.formats.mzxml import ScanHeader, scan_headers
 from proteokin.formats.openms import ascii_name, load_openms, quiet_openms
 from proteokin.formats.samples import run_stem
 from proteokin.runtime.errors import InputError
@@ -21,6 +22,12 @@ _FEWEST_TO_JUDGE = 20  # points
 _SCAN_TIME, _TIME_ARRAY = b"MS:1000016", b"MS:1000595"
 # The units that OpenMS takes for seconds, and their true length: millisecond, hour, and an obsolete term for minute.
 _SECONDS_IN = {b"UO:0000028": 1e-3, b"UO:0000032": 3600.0, b"MS:1000038": 60.0}
+_FUNCTION = re.compile(r"function=(\d+)")
+_TARGET_MZ = "isolation window target m/z"  # OpenMS puts the selected ion's in its place, if that differs
+_NO_HEADER = ScanHeader()
+_SIM_MARGIN = 0.05  # m/z beyond its outermost peaks, where a SIM scan's range is not stated
+
+Isolation = tuple[tuple[float, float], ...]  # the lowest and highest m/z of each window; equal if no width is stated
 
 
 @dataclass(frozen=True)
@@ -33,12 +40,22 @@ class Spectrum:
     is_negative: bool = False
     faims_volts: float = 0.0
     is_drift_bin: bool = False  # of ion mobility: one of several parts of a scan
+    function: int = 0  # Waters' number for a kind of scan, such as that of the lock mass
+    isolation: Isolation = ()  # of an MS2 spectrum
+
+
+class TandemReader(Protocol):
+    """Takes those MS2 spectra that it wants, so that the others need not be converted."""
+
+    def wants(self, time_min: float, isolation: Isolation) -> bool: ...
+
+    def take(self, spectrum: Spectrum) -> None: ...
 
 
 @dataclass(frozen=True)
 class Chromatogram:
     precursor_mz: float
-    product_mz: float
+    product_mz: float  # 0 for SIM
     time_min: NDArray[np.float64]
     intensity: NDArray[np.float64]
 
@@ -67,15 +84,18 @@ def _head(path: Path, size: int) -> bytes:
         return b""  # the reader names the cause
 
 
-def read_spectra(path: Path, take_spectrum: Callable[[Spectrum], None]) -> list[Chromatogram]:
-    """Hand each MS1 spectrum to `take_spectrum` as it is read, and return the SRM chromatograms."""
+def read_spectra(
+    path: Path, take_spectrum: Callable[[Spectrum], None], tandem: TandemReader | None = None
+) -> list[Chromatogram]:
+    """Hand each MS1 spectrum to `take_spectrum` as it is read, and return the SRM and SIM chromatograms."""
     pyopenms = load_openms(f"Reading {path.name}")
     kind = spectrum_format(path)
     check_expansion(path)
-    consumer = _Consumer(take_spectrum, kind == "mzML", _head(path, _BYTES_TO_THE_FIRST_TIME))
+    headers = None if kind == "mzML" else scan_headers(path)
+    consumer = _Consumer(take_spectrum, tandem, headers, _head(path, _BYTES_TO_THE_FIRST_TIME))
     reader = pyopenms.MzMLFile() if kind == "mzML" else pyopenms.MzXMLFile()
     options = reader.getOptions()
-    options.setMSLevels([1])
+    options.setMSLevels([1, 2] if tandem else [1])
     options.setMaxDataPoolSize(1)  # spectra decoded at once: one stays in the processor's cache
     options.setSortSpectraByMZ(False)  # the consumer sees to it, for mzXML too
     reader.setOptions(options)
@@ -121,9 +141,15 @@ def is_gap(mz: NDArray[np.float64]) -> NDArray[np.bool_]:
 class _Consumer:
     """The methods that pyOpenMS calls."""
 
-    def __init__(self, take_spectrum: Callable[[Spectrum], None], types_are_read: bool, head: bytes) -> None:
-        """In mzXML, OpenMS passes over each scan's own word on whether it is centroided."""
-        self._take_spectrum, self._types_are_read = take_spectrum, types_are_read
+    def __init__(
+        self,
+        take_spectrum: Callable[[Spectrum], None],
+        tandem: TandemReader | None,
+        headers: dict[str, ScanHeader] | None,
+        head: bytes,
+    ) -> None:
+        """There are `headers` for mzXML, in which OpenMS also passes over whether each scan is centroided."""
+        self._take_spectrum, self._tandem, self._headers = take_spectrum, tandem, headers
         self._scan_unit_min, self._array_unit_min = (_unit_min(head, term) for term in (_SCAN_TIME, _TIME_ARRAY))
         # Before version 3.6 these are plain numbers, and before 3.5 the scan modes stand in the module itself.
         pyopenms = load_openms()
@@ -131,7 +157,7 @@ class _Consumer:
         self._optical = (modes.EMR, modes.EMISSION, modes.ABSORPTION)
         self._types, self._drift_units = pyopenms.SpectrumSettings.SpectrumType, pyopenms.DriftTimeUnit
         self._negative = pyopenms.IonSource.Polarity.NEGATIVE
-        self._looks_like_profile: bool | None = None
+        self._looks_like_profile: dict[tuple[bool, bytes], bool] = {}  # for each kind of scan
         self.chromatograms: list[Chromatogram] = []
         self.count = 0
         self.raised: BaseException | None = None
@@ -139,37 +165,51 @@ class _Consumer:
     def consumeSpectrum(self, spectrum: Any) -> None:
         try:
             self.count += 1
-            scan = spectrum.getInstrumentSettings()
+            level, time_min = spectrum.getMSLevel(), spectrum.getRT() * self._scan_unit_min
             # A UV detector's spectra have no level, which OpenMS takes for 1.
-            if spectrum.getMSLevel() == 1 and scan.getScanMode() not in self._optical:
-                self._take_spectrum(self._converted(spectrum, scan))
+            if level == 1 and spectrum.getInstrumentSettings().getScanMode() not in self._optical:
+                self._take_spectrum(self._converted(spectrum, time_min, ()))
+            elif level == 2 and self._tandem:
+                isolation = tuple(map(_isolation_window, spectrum.getPrecursors()))
+                if self._tandem.wants(time_min, isolation):
+                    self._tandem.take(self._converted(spectrum, time_min, isolation))
         except BaseException as error:  # pyOpenMS would turn even Ctrl-C into a RuntimeError
             self.raised = error
             raise
 
-    def _converted(self, spectrum: Any, scan: Any) -> Spectrum:
+    def _converted(self, spectrum: Any, time_min: float, isolation: Isolation) -> Spectrum:
         if not spectrum.isSorted():
             spectrum.sortByPosition()
         mz, intensity = spectrum.get_peaks()
-        is_declared = self._types_are_read and spectrum.getType() != self._types.UNKNOWN
-        if not is_declared and self._looks_like_profile is None and len(mz) > _FEWEST_TO_JUDGE:
-            self._looks_like_profile = looks_like_profile(mz, intensity)
-        drift, units = spectrum.getDriftTimeUnit(), self._drift_units
+        scan, name, stated_type = spectrum.getInstrumentSettings(), spectrum.getNativeID(), spectrum.getType()
+        header = self._headers.get(name, _NO_HEADER) if self._headers else _NO_HEADER
+        is_profile = stated_type == self._types.PROFILE
+        if self._headers is not None or stated_type == self._types.UNKNOWN:
+            kind = bool(isolation), header.centroided
+            if kind not in self._looks_like_profile and len(mz) > _FEWEST_TO_JUDGE:
+                self._looks_like_profile[kind] = looks_like_profile(mz, intensity)
+            is_profile = self._looks_like_profile.get(kind, False)
+        ranges = tuple((one.begin, one.end) for one in scan.getScanWindows() if one.end > one.begin) or header.ranges
+        if header.is_sim and not ranges:
+            ranges = ((mz[0] - _SIM_MARGIN, mz[-1] + _SIM_MARGIN) if len(mz) else (0.0, 0.0),)
+        drift, units, function = spectrum.getDriftTimeUnit(), self._drift_units, _FUNCTION.search(name)
         return Spectrum(
-            spectrum.getRT() * self._scan_unit_min,
+            time_min,
             mz,
             intensity.astype(float),
-            is_profile=spectrum.getType() == self._types.PROFILE if is_declared else bool(self._looks_like_profile),
-            ranges=tuple((one.begin, one.end) for one in scan.getScanWindows() if one.end > one.begin),
+            is_profile=is_profile,
+            ranges=ranges,
             is_negative=scan.getPolarity() == self._negative,
-            faims_volts=spectrum.getDriftTime() if drift == units.FAIMS_COMPENSATION_VOLTAGE else 0.0,
+            faims_volts=spectrum.getDriftTime() if drift == units.FAIMS_COMPENSATION_VOLTAGE else header.faims_volts,
             is_drift_bin=drift in (units.MILLISECOND, units.VSSC),
+            function=int(function[1]) if function else 0,
+            isolation=isolation,
         )
 
     def consumeChromatogram(self, chromatogram: Any) -> None:
         times, intensity = chromatogram.get_peaks()
         precursor, product = chromatogram.getPrecursor().getMZ(), chromatogram.getProduct().getMZ()
-        if precursor > 0 and product > 0 and len(times):
+        if precursor > 0 and len(times):
             time_min = times * self._array_unit_min
             self.chromatograms.append(Chromatogram(precursor, product, time_min, intensity.astype(float)))
 
@@ -178,6 +218,11 @@ class _Consumer:
 
     def setExperimentalSettings(self, _: Any) -> None:
         pass
+
+
+def _isolation_window(precursor: Any) -> tuple[float, float]:
+    target = float(precursor.getMetaValue(_TARGET_MZ)) if precursor.metaValueExists(_TARGET_MZ) else precursor.getMZ()
+    return target - precursor.getIsolationWindowLowerOffset(), target + precursor.getIsolationWindowUpperOffset()
 
 
 def _unit_min(head: bytes, term: bytes) -> float:

@@ -17,10 +17,10 @@ class Tolerance:
     relative: float
 
     @classmethod
-    def parse(cls, text: str) -> "Tolerance":
+    def parse(cls, text: str, option: str = "--tolerance") -> "Tolerance":
         match = re.fullmatch(r"\s*(\d+\.?\d*|\.\d+)\s*(ppm|da|th|mz)\s*", text.lower())
         if not match or float(match[1]) == 0:
-            raise InputError(f"--tolerance must be a width with its unit, such as 20ppm or 0.1Da, but is {text!r}.")
+            raise InputError(f"{option} must be a width with its unit, such as 20ppm or 0.1Da, but is {text!r}.")
         return cls(0.0, float(match[1]) * 1e-6) if match[2] == "ppm" else cls(float(match[1]), 0.0)
 
     def at(self, mz: NDArray[np.float64] | float) -> NDArray[np.float64]:

@@ -12,11 +12,12 @@ from scipy.special import stdtrit
 from proteokin.models.arrays import Array, Mask, median
 from proteokin.quantify_lcms.agreement import combined, standing_apart
 from proteokin.quantify_lcms.areas import PairFit, fit_pair, lag_of
+from proteokin.quantify_lcms.coelution import coeluting
 from proteokin.quantify_lcms.isotopes import clean_isotopes
 from proteokin.quantify_lcms.peak import Peak, locate
 from proteokin.quantify_lcms.settings import LcmsSettings
 from proteokin.quantify_lcms.shape import Shape, fit_shape
-from proteokin.quantify_lcms.traces import Isotopes, Transitions, during
+from proteokin.quantify_lcms.traces import Fragments, Recorded, Transitions, during
 from proteokin.runtime.status import Unfit
 
 _LEAST_ODD_LAG = 0.22  # in widths
@@ -49,7 +50,7 @@ class Quantity:
 
 
 def quantify(
-    found: Transitions | Isotopes,
+    found: Recorded,
     expected_min: float,
     settings: LcmsSettings,
     trusted: Sequence[str] = (),
@@ -66,9 +67,11 @@ def quantify(
         raise Unfit("no peak of the standard was found")
     shape, neighbours = fit_shape(time, heights @ own, used, peak, settings)
     response = shape.at(time)
-    lags = np.zeros(2)
-    lags[1 - standard] = lag_of(time[used], heights @ traces.intensity[:, 1 - standard, used], shape, neighbours, peak)
-    fits = [fit_pair(time, pair, used, shape, neighbours, peak, lags, standard) for pair in traces.intensity]
+    lags, is_analyte = np.zeros(2), np.arange(2) != standard
+    analyte = heights @ traces.intensity[:, 1 - standard, used]
+    lags[1 - standard] = lag_of(time[used] + traces.delay_min, analyte, shape, neighbours, peak)
+    offsets = lags - traces.delay_min * is_analyte
+    fits = [fit_pair(time, pair, used, shape, neighbours, peak, offsets, standard) for pair in traces.intensity]
     areas, fitted = np.array([fit.areas for fit in fits]), np.array([fit.fitted for fit in fits])
     noise = np.array([fit.noise for fit in fits]) + 1e-9 * np.abs(traces.intensity).max()
     z = areas / (noise * [[np.linalg.norm(fit.estimator)] for fit in fits])
@@ -153,8 +156,10 @@ def _pooled(fits: list[PairFit], z: Array, standard: int, trusted: Mask) -> tupl
 
 
 def _around_the_peak(
-    found: Transitions | Isotopes, standard: int, expected_min: float, settings: LcmsSettings
+    found: Recorded, standard: int, expected_min: float, settings: LcmsSettings
 ) -> tuple[Peak, Transitions, list[str]]:
+    if isinstance(found, Fragments):
+        return coeluting(found, standard, expected_min, settings)
     if isinstance(found, Transitions):
         peak = locate(found.time_min, found.intensity[:, standard], expected_min, settings)
         return peak, during(found, peak.window), []

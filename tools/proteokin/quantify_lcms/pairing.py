@@ -1,4 +1,4 @@
-"""Which SRM chromatograms are a target's, and which heavy one belongs to each light one."""
+"""Which SRM or SIM chromatograms are a target's, and which heavy one belongs to each light one."""
 
 from collections.abc import Sequence
 
@@ -10,6 +10,7 @@ from proteokin.quantify_lcms.targets import Ions
 from proteokin.quantify_lcms.traces import Trace
 
 _SAME_PRECURSOR = 0.02  # Da: methods round one precursor's m/z in different ways
+_SIM = "precursor"  # the name of a chromatogram without a product
 
 
 def srm_pairs(
@@ -32,11 +33,14 @@ def srm_pairs(
             if abs(mz - own.product_mz) <= tolerance
         )
         unnamed = [(0.0, f"{own.product_mz:.2f}", shift) for shift in (ions.shift, ions.shift / 2, 0.0)]
+        unnamed = unnamed if own.product_mz else [(0.0, _SIM, 0.0)]
         for error, name, shift in [*(entry[1:] for entry in known), *unnamed]:
             errors = [abs(one.product_mz - own.product_mz - shift) for one in heavy]
             if min(errors, default=np.inf) <= tolerance:
                 found.setdefault(name, []).append((error, own, heavy[int(np.argmin(errors))]))
                 break
+    if len(found) > 1:  # fragments are more selective
+        found.pop(_SIM, None)
     best = {name: min(pairs, key=lambda pair: pair[0]) for name, pairs in found.items()}
     return {
         name: ((own.time_min, own.intensity), (partner.time_min, partner.intensity))

@@ -11,14 +11,14 @@ from proteokin.quantify_lcms.inversion import Quantity, proportional_fragments, 
 from proteokin.quantify_lcms.proteins import REVERSE
 from proteokin.quantify_lcms.settings import LcmsSettings
 from proteokin.quantify_lcms.targets import Target
-from proteokin.quantify_lcms.traces import Isotopes, Transitions
+from proteokin.quantify_lcms.traces import Isotopes, Recorded, Transitions
 from proteokin.runtime.resume import Tables
 from proteokin.runtime.status import Unfit, failure, verdict
 
 
 def target_rows(
     target: Target,
-    runs: Mapping[str, Transitions | Isotopes | str],
+    runs: Mapping[str, Recorded | str],
     settings: LcmsSettings,
     may_lag: bool = True,
     known: Collection[str] = (),
@@ -28,7 +28,7 @@ def target_rows(
     The runs of `known` concentration may belong to a reverse curve, so they also get heavy over light.
     """
 
-    def attempt(found: Transitions | Isotopes | str, trusted: list[str]) -> Quantity | str:
+    def attempt(found: Recorded | str, trusted: list[str]) -> Quantity | str:
         if isinstance(found, str):
             return found
         try:
@@ -51,7 +51,7 @@ def target_rows(
 
 
 def _reverse(
-    found: Transitions | Isotopes, forward: Quantity | str, target: Target, settings: LcmsSettings, may_lag: bool
+    found: Recorded, forward: Quantity | str, target: Target, settings: LcmsSettings, may_lag: bool
 ) -> tuple[float, float, float]:
     """Return heavy over light, its standard error and degrees of freedom, with the shape of the stronger peak."""
     if isinstance(forward, Quantity) and forward.ratio <= 1:
@@ -65,9 +65,7 @@ def _reverse(
     return reverse.ratio, reverse.se, reverse.degrees
 
 
-def _rows(
-    run: str, target: Target, found: Transitions | Isotopes | str, quantity: Quantity | str, settings: LcmsSettings
-) -> Tables:
+def _rows(run: str, target: Target, found: Recorded | str, quantity: Quantity | str, settings: LcmsSettings) -> Tables:
     tables: Tables = {}
     name = {"run": run, "protein": target.protein, "peptide": target.peptide, "charge": target.charge}
     if isinstance(quantity, str):
@@ -106,7 +104,8 @@ def _rows(
         )
         for channel, label in ((1, HEAVY), (0, LIGHT)):
             values = {"intensity": traces.intensity[index, channel], "fitted": quantity.fitted[index, channel]}
-            add_rows(tables, "traces", **name, fragment=fragment, label=label, time_min=traces.time_min, **values)
+            time = traces.time_min + traces.delay_min * (channel != (settings.heavy == "standard"))
+            add_rows(tables, "traces", **name, fragment=fragment, label=label, time_min=time, **values)
     return tables
 
 

@@ -23,6 +23,10 @@ class LcmsSettings(HeavySettings):
         "[default: Lys8,Arg10; with a tracer, 13C6 on its residue]",
     )
     tolerance: str = setting("20ppm", "Half-width of the window around each MS1 isotope: 20ppm, 0.1Da.")
+    fragment_tolerance: str = setting("20ppm", "The same for fragments in MS2 spectra. An ion trap needs about 0.4Da.")
+    spectra: Literal["auto", "ms1", "ms2"] = setting(
+        "auto", "Which spectra to quantify from. auto: MS2 where a PRM or DIA run isolates both forms of a target."
+    )
     srm_tolerance: float = setting(0.35, "How far an SRM chromatogram's m/z may be from the target's, in Da.", above=0)
     retention_window: float = setting(2.0, "Minutes that a peak may lie from its expected time.", above=0)
     min_signal_to_noise: float = setting(6.0, "A standard's area must be this many standard errors.", at_least=0)
@@ -38,6 +42,7 @@ class LcmsSettings(HeavySettings):
     def __post_init__(self) -> None:
         super().__post_init__()
         Tolerance.parse(self.tolerance)
+        Tolerance.parse(self.fragment_tolerance, "--fragment-tolerance")
         if len({value is None for value in self.column}) > 1:
             raise InputError("Give all of --column-length-mm, --column-velocity-mm-per-min and --column-phase-ratio.")
 

@@ -1,5 +1,6 @@
 """The peptides to look for, and where their light and heavy forms lie."""
 
+import re
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -30,6 +31,7 @@ class Target:
     heavy_mz: float = np.nan
     label: str = ""
     concentration_multiplier: float = 1.0  # of the sheet's concentrations, in calibrators and quality controls
+    fragments: tuple[str, ...] = ()  # to take from MS2 spectra, such as y7 or b5^2
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,13 @@ class Ions:
     ladders: Array  # [(light, heavy), residue]: the mass of the residues up to each one
     shift: float  # in Da
     may_lag: bool
+    charge: int
+    open_sites: Array  # the residues of which any one may hold a tracer's single label, counted up to each residue
+
+    def parts_the_label(self, fragment: str) -> bool:
+        """Whether a fragment is labelled in only some of the heavy molecules, as it has some of their sites."""
+        length, sites = int(fragment[1:].partition("^")[0]), self.open_sites
+        return bool(0 < sites[length - 1 if fragment[0] == "b" else -length - 1] < sites[-1])
 
     @cached_property
     def fragments(self) -> dict[str, tuple[float, float]]:
@@ -79,9 +88,10 @@ def parse_targets(table: pd.DataFrame) -> list[Target]:
     repeated = pd.DataFrame({"protein": proteins, "peptide": peptides, "charge": charges}).duplicated().to_numpy()
     columns.refuse(repeated, charge, "this protein, peptide and charge stand in an earlier row too", "Remove one.")
     labels, multipliers = columns.text(columns.find("label")), _multipliers(columns, proteins)
+    fragments = [tuple(re.findall(r"[^\s,;]+", cell.lower())) for cell in columns.text(columns.find("fragments"))]
     if unused := columns.unused():
         say(f"{columns.source}: these columns were not used: {listing(unused)}.")
-    rows = zip(proteins, peptides, charges, *numbers, labels, multipliers, strict=True)
+    rows = zip(proteins, peptides, charges, *numbers, labels, multipliers, fragments, strict=True)
     return sorted((Target(*row) for row in rows), key=lambda target: (target.protein, target.peptide, target.charge))
 
 
@@ -110,7 +120,9 @@ def ions_of(target: Target, settings: LcmsSettings) -> Ions | str:
     tracer = f"{settings.residues}+{6 * ISOTOPE_STEP}"
     label = target.label or settings.label or (tracer if is_tracer else "Lys8,Arg10")
     residues = peptide.residues if peptide else ""
-    labelled = apply_label(label, residues, once=is_tracer)
+    # In cell culture the medium is all heavy or all light, and so is each molecule.
+    once = is_tracer and settings.design not in ("silac", "chase")
+    labelled = apply_label(label, residues, once=once)
     shift = (target.heavy_mz - mz) * charge if target.heavy_mz > 0 else labelled.shift
     if shift == 0 and not peptide:
         raise InputError(
@@ -128,7 +140,12 @@ def ions_of(target: Target, settings: LcmsSettings) -> Ions | str:
         ladders = np.cumsum([peptide.masses, peptide.masses + labelled.shifts], axis=1)
         ladders[1, -1] = ladders[0, -1] + shift
     windows = _windows(both, charge, envelopes, Tolerance.parse(settings.tolerance))
-    return Ions(both, *windows, ladders, shift, may_lag=labelled.may_lag or target.heavy_mz > 0)
+    sites = apply_label(label, residues, once=False).shifts > 0
+    open_sites = np.cumsum(sites & (np.count_nonzero(labelled.shifts) < sites.sum()), dtype=float)
+    ions = Ions(both, *windows, ladders, shift, labelled.may_lag or target.heavy_mz > 0, charge, open_sites)
+    if unknown := [name for name in target.fragments if name not in ions.fragments]:
+        raise InputError(f"The target {target.peptide!r} has no fragment {listing(unknown)}. Write them as y7 or b5^2.")
+    return ions
 
 
 def _windows(mz: Array, charge: int, envelopes: list[Array], tolerance: Tolerance) -> tuple[Array, Array]:

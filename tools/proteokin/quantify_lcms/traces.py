@@ -18,6 +18,7 @@ class Transitions:
     fragments: list[str]
     intensity: Array  # [fragment, (light, heavy), time]
     saturated: Mask  # [time]
+    delay_min: float = 0.0  # of the analyte's scans behind the standard's, whose times these are
 
     @classmethod
     def on_one_grid(cls, pairs: Mapping[str, tuple[Trace, Trace]]) -> "Transitions | str":
@@ -51,6 +52,18 @@ class Isotopes:
         return Transitions(self.time_min, ["precursor"], both[None], self.saturated)
 
 
+@dataclass(frozen=True)
+class Fragments:
+    """All that the peptide may give in MS2 spectra. Light and heavy have their own scans, unless one window held both."""
+
+    names: list[str]
+    times_min: tuple[Array, Array]
+    intensity: tuple[Array, Array]  # each is [fragment, time]
+    transmission: Array  # of the heavy precursor over the light one's, which the intensities are corrected for
+    are_named: bool  # by the user, so that all count
+
+
+Recorded = Transitions | Isotopes | Fragments
 Traces = TypeVar("Traces", Transitions, Isotopes)
 
 

@@ -6,12 +6,21 @@ import numpy as np
 
 from proteokin.formats.spectra import Spectrum, is_gap
 from proteokin.models.arrays import Array, Indices, Mask
+from proteokin.quantify_lcms.settings import LcmsSettings
+
+_MARGIN_MIN = 5.0  # kept beyond the retention window: a broad peak's flanks, and its baseline
+
+
+def is_followed(minute: int | Indices, expected_min: float | Array, settings: LcmsSettings) -> Mask:
+    """A target without an expected time is followed throughout."""
+    return np.asarray(~(np.abs(minute + 0.5 - expected_min) > settings.retention_window + _MARGIN_MIN))
 
 
 class WindowSums:
     """Of all windows' `edges` [(low, high), window], those that are `followed` during some spectra."""
 
-    def __init__(self, edges: Array, followed: Mask) -> None:
+    def __init__(self, edges: Array, followed: Mask, by_range: bool = True) -> None:
+        self._by_range = by_range
         self._place = np.cumsum(followed, dtype=np.int32) - followed
         self._order = np.argsort(edges[0, followed])  # searching is faster for sorted values
         self._edges = edges[:, followed][:, self._order].T.ravel()  # each window's start and end in turn
@@ -19,12 +28,12 @@ class WindowSums:
         self._rows: list[np.ndarray] = []
 
     def add(self, scan: int, spectrum: Spectrum) -> None:
-        """A window that is empty because it was not scanned gets NaN."""
+        """With `by_range`, a window that is empty because it was not scanned gets NaN."""
         if len(spectrum.mz) and len(self._edges):
             row = (_areas if spectrum.is_profile else _sums)(spectrum.mz, spectrum.intensity, self._edges)
         else:
             row = np.zeros(len(self._order))
-        if spectrum.ranges:
+        if spectrum.ranges and self._by_range:
             starts, ends = self._edges[::2], self._edges[1::2]
             inside = np.any([(low <= ends) & (starts <= high) for low, high in spectrum.ranges], axis=0)
             row[~inside & (row == 0)] = np.nan
@@ -44,6 +53,24 @@ class WindowSums:
         """Return [scan, window], once all spectra have been added."""
         first = self._place[windows.start]
         return self._intensity[first : first + windows.stop - windows.start].T
+
+
+def at_common_times(times: Array, values: Array, are_parts: bool) -> tuple[Array, Indices, Array]:
+    """From values [scan, window], which are NaN where a scan could not see a window, make traces [window, time].
+
+    Scans at one time are added if they are parts of one, as drift bins are. Also returns a scan for each time.
+    """
+    seen = ~np.isnan(values)
+    if (times[1:] > times[:-1]).all() and seen.all():
+        return times, np.arange(len(times)), values.T
+    times, first, place = np.unique(times, return_index=True, return_inverse=True)
+    sums, counts = np.zeros((2, len(times), values.shape[1]))
+    np.add.at(sums, place, np.nan_to_num(values))
+    np.add.at(counts, place, seen)
+    levels, seen = (sums if are_parts else sums / np.maximum(counts, 1)), counts > 0
+    grid = seen[:, seen.sum(axis=0).argmax()]
+    traces = [np.interp(times[grid], times[own], level[own]) for level, own in zip(levels.T, seen.T, strict=True)]
+    return times[grid], first[grid], np.array(traces)
 
 
 def _areas(mz: Array, intensity: Array, edges: Array) -> Array:
