@@ -12,7 +12,7 @@ from benchmarks.figures import percent, publish
 from proteokin.quantify_lcms.inversion import quantify
 from proteokin.quantify_lcms.traces import Isotopes
 from proteokin.runtime.status import Unfit
-from proteokin.simulate.lcms import elution
+from proteokin.simulate.peaks import elution
 from tests.places import SHARED_DATA
 
 THYROGLOBULIN_SLOPE = 0.115

@@ -13,7 +13,7 @@ from proteokin.quantify_lcms.inversion import quantify
 from proteokin.quantify_lcms.targets import Target, ions_of
 from proteokin.quantify_lcms.traces import Isotopes, Transitions
 from proteokin.runtime.status import Unfit
-from proteokin.simulate.lcms import elution
+from proteokin.simulate.peaks import elution
 from tests.places import SHARED_DATA
 
 SETTINGS = LcmsSettings(retention_window=0.3)
@@ -38,7 +38,7 @@ def spiked(path, peaks, share=1.0):
     strong = np.quantile(strong, 0.9)
     places = random.choice(mz[(mz > mz.min() + 1) & (mz < mz.max() - 8)], peaks)
     ions = [ions_of(Target("P", "-", str(random.integers(2, 4)), mz=one, label="+6.02"), SETTINGS) for one in places]
-    extraction = Extraction(path, ions, np.full(peaks, np.nan), SETTINGS)
+    extraction = Extraction(path, [Target("", "", "2")] * peaks, ions, replace(SETTINGS, spectra="ms1"))
     for found in map(extraction.traces, range(peaks)):
         if isinstance(found, Isotopes):
             at, ratio = random.uniform(found.time_min[0] + 0.5, found.time_min[-1] - 0.7), 2 ** random.uniform(-2, 1)

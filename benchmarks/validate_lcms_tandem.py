@@ -26,7 +26,7 @@ CONDITIONS = {
 def written(folder, **design):
     """A tracer's run at time 0 has no ratio, and is left out."""
     study = proteokin.simulate_lcms(proteokin.LcmsSimulationSettings(**{"calibrators": 0} | design))
-    runs = study.samples["run"][study.settings.tracer :]
+    runs = study.samples["run"][int(study.settings.tracer) :]
     for run in runs:
         write_mzml(study.spectra(run), folder / f"{run}.mzML", is_profile=False)
     return study, [folder / f"{run}.mzML" for run in runs]
@@ -40,10 +40,10 @@ def ratios(folder, **design):
 
 
 def scores(rows):
-    found = rows.dropna(subset="ratio")
+    found = rows[rows["status"] != "failed"]
     # A tracer that may be absent has no upper bound on light over heavy.
-    found = found.assign(ratio_upper=found["ratio_upper"].fillna(np.inf))
-    error, sound = (found["ratio"] / found["ratio_true"] - 1).abs(), found["status"] == "ok"
+    found = found.fillna(dict.fromkeys(["ratio", "ratio_lower", "ratio_upper"], np.inf))
+    error, sound = (found["ratio_true"] / found["ratio"] - 1).abs(), found["status"] == "ok"
     return {
         "quantified": f"{len(found)} of {len(rows)}",
         "median error": percent(error.median()),
@@ -86,7 +86,7 @@ def cost(folder, acquisition, proteins):
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         if "cost" not in sys.argv:
-            design = {"proteins": 40, "minutes": 6, "seed": 11}
+            design = {"proteins": 40, "minutes": 4, "seed": 11}
             rows = [
                 {"run": name, **scores(ratios(Path(scratch), runs=4 + ("tracer" in own), **design, **own))}
                 for name, own in CONDITIONS.items()

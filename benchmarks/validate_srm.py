@@ -7,9 +7,11 @@ import proteokin
 from benchmarks.figures import publish
 from tests.places import SHARED_DATA
 
+FAILED_INJECTIONS = ["9", "10", "11"]  # of the spike-in: their standards are over 100 times weaker than the others'
 METHODS = {
     "lme": {},
     "lme, `--weights equal`": {"weights": "equal"},
+    "lme, `--weights intensity`": {"weights": "intensity"},
     **{name: {"method": name} for name in ("lme-censored", "sum", "mean", "median", "median-polish")},
 }
 
@@ -53,14 +55,17 @@ def spike_in(mixtures):
 
 def real_errors(options, tables):
     spiked, curves, levels, (diluted, runs) = tables
-    errors = spike_in(abundances(spiked, **options).groupby(["protein", "group"])["log2_abundance"].mean())
+    rows = abundances(spiked, **options)
+    errors = spike_in(rows.groupby(["protein", "group"])["log2_abundance"].mean())
+    sound = spike_in(rows[~rows["run"].isin(FAILED_INJECTIONS)].groupby(["protein", "group"])["log2_abundance"].mean())
     rows = abundances(curves, **options)
     rows = rows[rows["run"].map(levels) >= 1.44]  # below that, the heavy peptide is mostly noise
     errors["CPTAC curves"] = rmse(rows["log2_abundance"] + np.log2(rows["run"].map(levels)), rows["protein"])
     # Light and heavy were diluted together, so their ratio should stay the same on each instrument.
     rows = abundances(diluted, **options).query("reference == 'heavy'")
     errors["msqc1 ratios"] = rmse(rows["log2_abundance"], [rows["protein"], rows["run"].map(runs)])
-    return {name: f"{value:.2f}" for name, value in errors.items()}
+    scores = {name: f"{value:.3f}" for name, value in errors.items()}
+    return scores | {"spike-in without its failed injections": ", ".join(f"{value:.2f}" for value in sound.values())}
 
 
 def main():
@@ -85,7 +90,7 @@ def main():
     rows = [{"method": name, **real_errors(options, tables)} for name, options in METHODS.items()]
     published = pd.read_csv(SHARED_DATA / "srm/spikein_msstats.csv", index_col=0).drop(columns="Ref")
     theirs = {
-        name: f"{value:.2f}"
+        name: f"{value:.3f}"
         for name, value in spike_in(published.rename(columns=lambda name: name[2:]).stack()).items()
     }
     publish("srm-real", [*rows, dict.fromkeys(rows[0], "") | {"method": "MSstats, as published"} | theirs])

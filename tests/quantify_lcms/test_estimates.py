@@ -17,7 +17,7 @@ from proteokin.quantify_lcms.marquardt import least_squares
 from proteokin.quantify_lcms.traces import Transitions
 from proteokin.quantify_lcms.windows import WindowSums
 from proteokin.runtime.status import Unfit
-from proteokin.simulate.lcms import elution
+from proteokin.simulate.peaks import elution
 
 SEEDS = st.integers(0, 2**32 - 1)
 

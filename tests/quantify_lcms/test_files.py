@@ -6,7 +6,7 @@ import pyopenms
 import pytest
 
 from proteokin import InputError, LcmsSettings, quantify_peptides, read_table
-from proteokin.simulate.lcms import elution
+from proteokin.simulate.peaks import elution
 from proteokin.simulate.spectra import write_mzml
 from tests.places import read_tsv
 

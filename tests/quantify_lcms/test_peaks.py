@@ -13,7 +13,7 @@ from benchmarks.validate_lcms import (
     scatter_of_logs,
 )
 from proteokin import InputError, LcmsSettings, quantify_peptides
-from proteokin.simulate.lcms import elution
+from proteokin.simulate.peaks import elution
 
 TIMES = np.arange(8, 12, 0.01)
 

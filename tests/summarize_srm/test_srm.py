@@ -112,6 +112,22 @@ def test_ratios_cover_the_truth_and_interference_is_flagged():
     assert len(flagged.merge(transitions.loc[spoiled, keys].astype(str))) == 3 and len(flagged) < 8
 
 
+def test_one_bad_peak_moves_its_run_little():
+    transitions = simulated(proteins=4, replicates=1)[0]
+    spoiled = transitions.query("label == 'light' and fragment == 'y3' and run == 'S01_1'").groupby("protein").head(1)
+    bad = transitions.assign(
+        area=transitions["area"].mask(transitions.index.isin(spoiled.index), 8 * transitions["area"])
+    )
+    moved = {
+        weights: (
+            abundances(bad, weights=weights)["log2_abundance"]
+            - abundances(transitions, weights=weights)["log2_abundance"]
+        ).max()
+        for weights in ("auto", "equal")
+    }
+    assert moved["auto"] < 0.08 and moved["equal"] > 0.3
+
+
 @pytest.mark.parametrize("normalize", ["median", "standards"])
 def test_normalising_undoes_a_larger_injection(normalize):
     transitions = simulated(subject_sd=0.02, changed_share=0, loq=0)[0]

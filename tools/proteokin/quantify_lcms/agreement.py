@@ -5,6 +5,7 @@ import numpy as np
 from proteokin.models.arrays import Array, Mask, median
 
 _INTERFERENCE_SHARE, _INTERFERENCE_Z = 0.2, 4.0
+_RAGGED = 3.0  # times the usual standard error
 
 
 def standing_apart(ratios: Array, errors: Array, sound: Mask) -> Mask:
@@ -15,6 +16,26 @@ def standing_apart(ratios: Array, errors: Array, sound: Mask) -> Mask:
     gaps, doubt = np.abs(ratios - middle), np.hypot(errors, median(errors[sound]))
     least = max(_INTERFERENCE_SHARE * abs(middle), 3 * median(gaps[sound]))
     return np.asarray((gaps > least) & (gaps > _INTERFERENCE_Z * doubt))
+
+
+def usual_errors(errors: Array, amounts: Array, quantile: float) -> Array:
+    """Return the ratios' standard errors as they would be for counted ions, at a quantile of their own level."""
+    return np.asarray(np.quantile(errors * np.sqrt(amounts), quantile) / np.sqrt(amounts))
+
+
+def unlike_the_rest(ratios: Array, errors: Array, amounts: Array) -> Mask:
+    """Mark the fragments of one spectrum that another compound has touched. `amounts` are the standard's areas.
+
+    They were isolated and detected together, so any difference beyond their noise counts, however small. So does a
+    trace that the peak's shape fits much worse than it fits the others.
+    """
+    if len(ratios) < 3:
+        return np.zeros(len(ratios), dtype=bool)
+    usual = usual_errors(errors, amounts, 1 / 3)  # up to half of them may be touched
+    is_ragged = errors > _RAGGED * usual
+    gaps = np.abs(ratios - median(ratios[~is_ragged]))
+    is_apart = gaps > _INTERFERENCE_Z * np.maximum(errors, usual)
+    return np.asarray(is_ragged if (~is_ragged & ~is_apart).sum() < 2 else is_ragged | is_apart)
 
 
 def combined(values: Array, errors: Array, degrees: Array, weights: Array | None = None) -> tuple[float, float, float]:

@@ -28,7 +28,7 @@ def command(
 ) -> None:
     """Quantify peptides against their heavy forms by fitting a model of the column.
 
-    FILE is mzML or mzXML (MS1 spectra or SRM chromatograms), or Skyline's chromatogram export.
+    FILE is mzML or mzXML (MS1, PRM or DIA spectra; SRM or SIM chromatograms), or Skyline's chromatogram export.
     Writes peptides.tsv, proteins.tsv, calibration.tsv, quality_controls.tsv, transitions.tsv, traces.tsv and, with a
     tracer, ria.tsv.
     """

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.special import stdtrit
 
 from proteokin.models.arrays import Array, Mask, median
-from proteokin.quantify_lcms.agreement import combined, standing_apart
+from proteokin.quantify_lcms.agreement import combined, standing_apart, unlike_the_rest, usual_errors
 from proteokin.quantify_lcms.areas import PairFit, fit_pair, lag_of
 from proteokin.quantify_lcms.coelution import coeluting
 from proteokin.quantify_lcms.isotopes import clean_isotopes
@@ -22,6 +22,7 @@ from proteokin.runtime.status import Unfit
 
 _LEAST_ODD_LAG = 0.22  # in widths
 _MISFIT_Z = 3.0
+_ENOUGH_FRAGMENTS = 3  # that agree: MS2 spectra offer many, and it is usual to lose some
 
 
 @dataclass(frozen=True)
@@ -69,7 +70,9 @@ def quantify(
     response = shape.at(time)
     lags, is_analyte = np.zeros(2), np.arange(2) != standard
     analyte = heights @ traces.intensity[:, 1 - standard, used]
-    lags[1 - standard] = lag_of(time[used] + traces.delay_min, analyte, shape, neighbours, peak)
+    is_tandem = isinstance(found, Fragments)
+    if may_lag or not is_tandem:  # among many fragments, one with another compound would pass for a lag
+        lags[1 - standard] = lag_of(time[used] + traces.delay_min, analyte, shape, neighbours, peak)
     offsets = lags - traces.delay_min * is_analyte
     fits = [fit_pair(time, pair, used, shape, neighbours, peak, offsets, standard) for pair in traces.intensity]
     areas, fitted = np.array([fit.areas for fit in fits]), np.array([fit.fitted for fit in fits])
@@ -79,7 +82,7 @@ def quantify(
     _check_standard(z[:, standard], heights @ signal[:, standard], response, settings)
 
     is_trusted = np.array([name in trusted for name in traces.fragments])
-    ratio, se, degrees, interfered, kept = _pooled(fits, z[:, standard], standard, is_trusted)
+    ratio, se, degrees, interfered, kept = _pooled(fits, z[:, standard], standard, is_trusted, is_tandem)
 
     inside = response >= 0.01 * response.max()
     summed = signal[kept].sum(axis=0)[:, inside]
@@ -97,7 +100,9 @@ def quantify(
         "light and heavy do not elute together, so another compound may interfere": (
             not may_lag and abs(lags).max() > _LEAST_ODD_LAG * peak.width
         ),
-        f"an interfered transition was left out ({left_out})": interfered.any(),
+        f"an interfered transition was left out ({left_out})": (
+            interfered.any() and not (is_tandem and kept.sum() >= _ENOUGH_FRAGMENTS)
+        ),
     }
     return Quantity(
         ratio=ratio,
@@ -134,7 +139,9 @@ def proportional_fragments(quantities: Sequence[Quantity], standard: int) -> lis
     return [name for name, (x, y) in lines.items() if np.ptp(x) > np.log(3) and abs(np.polyfit(x, y, 1)[0] - 1) < 0.25]
 
 
-def _pooled(fits: list[PairFit], z: Array, standard: int, trusted: Mask) -> tuple[float, float, float, Mask, Mask]:
+def _pooled(
+    fits: list[PairFit], z: Array, standard: int, trusted: Mask, is_tandem: bool
+) -> tuple[float, float, float, Mask, Mask]:
     """Return the ratio, its standard error and degrees of freedom, and the interfered and the kept transitions."""
     analyte, of_standard = np.transpose([fit.areas[[1 - standard, standard]] for fit in fits])
     sound, amounts = z > min(3.0, z.max() / 2), np.maximum(of_standard, 1e-6 * of_standard.max())
@@ -142,11 +149,18 @@ def _pooled(fits: list[PairFit], z: Array, standard: int, trusted: Mask) -> tupl
     usual = float(median(ratios[sound]))
     errors, spare = np.transpose([fit.area_error(usual, standard) for fit in fits])
     interfered = np.zeros(len(fits), dtype=bool)
-    if len(fits) > 2:
+    if is_tandem:
+        interfered = ~sound & sound.any()
+        interfered[sound] = unlike_the_rest(ratios[sound], (errors / amounts)[sound], amounts[sound])
+    elif len(fits) > 2:
         # At the usual ratio an interference widens its own error. At its own ratio, a faint standard's noise does.
         own = [fit.area_error(ratio, standard)[0] for fit, ratio in zip(fits, ratios, strict=True)]
         interfered = standing_apart(ratios, np.minimum(errors, own) / amounts, sound) & ~trusted
     kept = ((z > 0) | trusted) & ~interfered
+    if is_tandem and kept.any():  # each error rests on a few scans, and choosing the quiet traces favoured small ones
+        errors[kept] = np.maximum(
+            errors[kept], amounts[kept] * usual_errors((errors / amounts)[kept], amounts[kept], 0.5)
+        )
     # A trusted fragment's known excess is no disagreement.
     _, se, degrees = combined(
         *(one[kept] for one in (np.where(trusted, usual, ratios), errors / amounts, spare, amounts))

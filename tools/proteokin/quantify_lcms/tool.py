@@ -6,7 +6,6 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from proteokin.formats.designs import DESIGN
@@ -136,7 +135,7 @@ def _from_spectra(paths: list[Path], targets: list[Target], settings: LcmsSettin
 def _from_file(
     path: Path, targets: list[Target], ions: list[Ions | str], settings: LcmsSettings, known: set[str], threads: int
 ) -> list[Tables]:
-    extraction = Extraction(path, ions, np.array([target.retention_min for target in targets]), settings)
+    extraction = Extraction(path, targets, ions, settings)
     work = partial(_from_extraction, extraction, run_name(path), targets, settings, known)
     return map_items(work, range(len(targets)), threads, label=None)
 

@@ -54,7 +54,7 @@ class Isotopes:
 
 @dataclass(frozen=True)
 class Fragments:
-    """All that the peptide may give in MS2 spectra. Light and heavy have their own scans, unless one window held both."""
+    """All that the peptide may give in MS2 spectra. Light and heavy each have their own scans."""
 
     names: list[str]
     times_min: tuple[Array, Array]

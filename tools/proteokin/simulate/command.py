@@ -54,14 +54,14 @@ def srm(out: Path, **options: Any) -> None:
 @command.command()
 @tool_options(LcmsSimulationSettings)
 def lcms(out: Path, **options: Any) -> None:
-    """Peptides with heavy standards: an mzML file for each run, targets.tsv, samples.tsv and truth.tsv."""
+    """Peptides with standards or a tracer: an mzML file for each run, targets.tsv, samples.tsv and truth.tsv."""
     from proteokin.simulate.lcms import simulate_lcms  # scipy.signal is slow to load
 
     settings = LcmsSimulationSettings(**options)
     with output_folder(out, "simulate lcms", asdict(settings), []) as folder:
         study = simulate_lcms(settings)
         for run in study.samples["run"]:
-            write_mzml(study.spectra(run), folder / f"{run}.mzML", settings.profile)
+            write_mzml(study.spectra(run), folder / f"{run}.mzML", settings.profile and settings.acquisition == "ms1")
         write_tables(study, folder)
     announce(f"Wrote the mzML files, targets.tsv, samples.tsv and the truth to {out}")
 

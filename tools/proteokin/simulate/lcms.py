@@ -1,26 +1,26 @@
-"""LC-MS runs of light peptides with heavy standards.
-
-Peaks are those of a row of stirred tanks with a numerical tail, which is near the fitted model but not the same.
-"""
+"""LC-MS runs of light peptides with heavy standards, or with a tracer."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy.signal import lfilter
-from scipy.stats import gamma
+from scipy.special import gammainc
 
 from proteokin.formats.labels import apply_label
 from proteokin.formats.masses import ISOTOPE_STEP, PROTON, atoms, isotope_pattern, parse_peptide
 from proteokin.models.arrays import Array
 from proteokin.runtime.seeds import generator
+from proteokin.simulate.peaks import elution
 from proteokin.simulate.sequences import numbered, tryptic_peptide
 from proteokin.simulate.settings import LcmsSimulationSettings
-from proteokin.simulate.spectra import profile
+from proteokin.simulate.spectra import Scan, profile
+from proteokin.simulate.tandem import tandem_scans
 
 STANDARD_CONCENTRATION, SCAN_MIN = 10.0, 0.02
 _NOISE, _BASELINE, _RESOLUTION, _ISOTOPES = 100.0, 500.0, 40_000, 5
+_QC_LEVELS = (3.0, 24.0)
+_LABELLING_H, _LAST_H, _LAMBDA = 9.0, 36.0, 0.15
 
 
 @dataclass(frozen=True)
@@ -30,14 +30,18 @@ class LcmsSimulation:
     truth: pd.DataFrame  # for each run, protein and peptide
     settings: LcmsSimulationSettings
 
-    def spectra(self, run: str) -> Iterator[tuple[float, Array, Array]]:
-        """Yield a run's scans: the time in minutes, the m/z and the intensities."""
+    def spectra(self, run: str) -> Iterator[tuple[float, Array, Array] | Scan]:
+        """Yield a run's scans: the time in minutes, the m/z, the intensities and, for MS2, the isolation window."""
         settings, random = self.settings, generator(self.settings.seed, "lcms", run)
         times = np.arange(0, settings.minutes, SCAN_MIN)
         rows = self.truth[self.truth["run"] == run]
-        mz, heights = (
-            np.array(part) for part in zip(*(_ions(row.peptide, row.ratio) for row in rows.itertuples()), strict=True)
-        )
+        label = "13C6-Leu" if settings.tracer else "Lys8,Arg10"
+        if settings.acquisition != "ms1":
+            yield from tandem_scans(rows, label, settings, run)
+            return
+        amounts = [(1.0, 1 / ratio) if settings.tracer else (ratio, 1.0) for ratio in rows["ratio"]]
+        ions = (_ions(peptide, label, *own) for peptide, own in zip(rows["peptide"], amounts, strict=True))
+        mz, heights = map(np.array, zip(*ions, strict=True))
         shapes = np.array([elution(times, row.retention_time_min, settings.tail_min) for row in rows.itertuples()])
         heights *= _NOISE * settings.signal_to_noise * rows[["response"]].to_numpy()
         grid = np.unique(np.rint(np.log(mz.ravel())[:, None] * 4 * _RESOLUTION) + np.arange(-7, 8))
@@ -64,34 +68,60 @@ def simulate_lcms(settings: LcmsSimulationSettings | None = None) -> LcmsSimulat
     targets["retention_time_min"] = random.uniform(
         0.25 * settings.minutes, 0.75 * settings.minutes, len(targets)
     ).round(2)
-    targets["standard_concentration"] = STANDARD_CONCENTRATION
-    known = [0.0, *np.geomspace(1, 30, settings.calibrators - 1).round(2)] if settings.calibrators else []
-    samples = pd.DataFrame({"run": [*numbered("cal", len(known)), *numbered("sample", settings.runs)]})
-    samples["concentration"] = [*known, *[np.nan] * settings.runs]
-    truth = samples.merge(pd.DataFrame({"protein": proteins}), how="cross")
-    truth["concentration"] = truth["concentration"].fillna(pd.Series(random.uniform(2, 20, len(truth))))
+    samples, truth = (_time_course if settings.tracer else _plates)(targets, settings, random)
+    if not settings.tracer:
+        targets["standard_concentration"] = STANDARD_CONCENTRATION
     truth = truth.merge(targets.assign(response=random.lognormal(0, 0.2, len(targets))), on="protein")
-    truth["ratio"] = truth["concentration"] / STANDARD_CONCENTRATION
     truth["retention_time_min"] += truth["run"].map(
         dict(zip(samples["run"], random.normal(0, 0.1, len(samples)), strict=True))
     )
     return LcmsSimulation(targets, samples, truth, settings)
 
 
-def elution(times: Array, retention_min: float, tail_min: float, sd_min: float = 0.06) -> Array:
-    """Return a peak of height 1."""
-    fine = np.arange(max(retention_min - 10 * sd_min, 0), retention_min + 10 * sd_min + 15 * tail_min, sd_min / 50)
-    tanks = (retention_min / sd_min) ** 2
-    peak = gamma.pdf(fine, tanks, scale=retention_min / tanks)
-    if tail_min:
-        peak = lfilter([1.0], [1.0, -np.exp(-(fine[1] - fine[0]) / tail_min)], peak)
-    return np.asarray(np.interp(times, fine, peak / peak.max(), left=0, right=0))
+def _plates(
+    targets: pd.DataFrame, settings: LcmsSimulationSettings, random: np.random.Generator
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Each batch has its own calibrators and quality controls, and a fifth less standard than the one before."""
+    known = [0.0, *np.geomspace(1, 30, settings.calibrators - 1).round(2)] if settings.calibrators else []
+    controls = list(np.repeat(_QC_LEVELS, settings.quality_controls))
+    names = [*numbered("cal", len(known)), *numbered("qc", len(controls)), *numbered("sample", settings.runs)]
+    samples = pd.DataFrame({"run": names, "concentration": [*known, *controls, *[np.nan] * settings.runs]})
+    if controls:
+        kinds = ["blank" if level == 0 else "standard" for level in known]
+        samples["sample_type"] = [*kinds, *["qc"] * len(controls), *["unknown"] * settings.runs]
+    if settings.dilution != 1:
+        samples["dilution_factor"] = np.where(samples["concentration"].isna(), settings.dilution, 1.0)
+    strength = np.repeat(0.8 ** np.arange(settings.batches), len(samples))
+    if settings.batches > 1:
+        plates = numbered("plate", settings.batches)
+        samples = pd.concat(
+            [samples.assign(run=f"{one}_" + samples["run"], batch=one) for one in plates], ignore_index=True
+        )
+    truth = samples.assign(strength=strength).merge(targets[["protein"]].drop_duplicates(), how="cross")
+    injected = truth["concentration"].fillna(pd.Series(random.uniform(2, 20, len(truth))))
+    truth["concentration"] = injected * truth.get("dilution_factor", 1.0)
+    return samples, truth.assign(ratio=injected / STANDARD_CONCENTRATION / truth["strength"]).drop(columns="strength")
 
 
-def _ions(sequence: str, ratio: float) -> tuple[Array, Array]:
+def _time_course(
+    targets: pd.DataFrame, settings: LcmsSimulationSettings, random: np.random.Generator
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """One subject's infusion of 13C6-leucine, with two-compartment kinetics."""
+    samples = pd.DataFrame({"run": numbered("sample", settings.runs), "subject": "S1"})
+    samples["time_h"] = np.linspace(0, _LAST_H, settings.runs).round(2)
+    proteins = targets[["protein"]].drop_duplicates()
+    truth = samples.merge(proteins.assign(k_c_per_h=random.uniform(0.08, 0.3, len(proteins))), how="cross")
+    rate, time = truth["k_c_per_h"], truth["time_h"]
+    truth["ria"] = _LAMBDA * (gammainc(2, rate * time) - gammainc(2, rate * (time - _LABELLING_H).clip(lower=0)))
+    return samples, truth.assign(ratio=(1 - truth["ria"]) / truth["ria"])
+
+
+def _ions(sequence: str, label: str, of_light: float, of_heavy: float) -> tuple[Array, Array]:
     """Return the m/z of the light and heavy isotopes at charge 2, and their heights beside the standard's highest."""
-    peptide, labelled = parse_peptide(sequence), apply_label("Lys8,Arg10", sequence, once=False)
+    peptide, labelled = parse_peptide(sequence), apply_label(label, sequence, once=False)
     assert peptide is not None
     light, heavy = (isotope_pattern(composition)[:_ISOTOPES] for composition in (atoms(sequence), labelled.composition))
     masses = peptide.mass + ISOTOPE_STEP * np.arange(_ISOTOPES)
-    return np.append(masses, masses + labelled.shift) / 2 + PROTON, np.append(ratio * light, heavy) / heavy.max()
+    return np.append(masses, masses + labelled.shift) / 2 + PROTON, np.append(
+        of_light * light, of_heavy * heavy
+    ) / heavy.max()

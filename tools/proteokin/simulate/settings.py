@@ -117,10 +117,20 @@ class LcmsSimulationSettings(Settings):
     peptides: int = setting(2, "Peptides for each protein.", at_least=1)
     runs: int = setting(3, "Runs of unknown concentration.", at_least=1)
     calibrators: int = setting(5, "Runs of known concentration, the first a blank.", at_least=0)
+    quality_controls: int = setting(0, "Runs of each of a low and a high quality control.", at_least=0)
+    batches: int = setting(1, "Plates, each with all those runs, and with less standard than the last.", at_least=1)
+    dilution: float = setting(1.0, "How many times the unknowns were diluted.", above=0)
+    tracer: bool = setting(False, "The runs are a time course of 13C6-leucine, without standards or calibrators.")
+    acquisition: Literal["ms1", "prm", "dia"] = setting(
+        "ms1", "MS1 spectra, or MS2 of each precursor or of wide windows."
+    )
+    interfered_share: float = setting(
+        0.1, "In MS2, the share of fragments beside another compound.", at_least=0, at_most=1
+    )
     minutes: float = setting(8.0, "Length of a run.", at_least=3)
     signal_to_noise: float = setting(50.0, "Height of a standard's highest isotope, in noise SDs.", above=0)
     tail_min: float = setting(0.04, "Time constant of the peaks' tail.", at_least=0)
-    profile: bool = setting(False, "Profile spectra, not centroids.")
+    profile: bool = setting(False, "Profile MS1 spectra, not centroids.")
     background_peaks: int = setting(20, "Unrelated centroids in each spectrum.", at_least=0)
 
 

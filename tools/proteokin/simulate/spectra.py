@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,15 +10,31 @@ from proteokin.formats.openms import load_openms
 from proteokin.models.arrays import Array
 
 
-def write_mzml(spectra: Iterable[tuple[float, Array, Array]], path: Path, is_profile: bool) -> None:
+class Scan(NamedTuple):
+    """An MS2 spectrum."""
+
+    time_min: float
+    mz: Array
+    intensity: Array
+    isolation: tuple[float, float]
+
+
+def write_mzml(spectra: Iterable[tuple[float, Array, Array] | Scan], path: Path, is_profile: bool) -> None:
     """Each spectrum is its time in minutes, its m/z in order, and its intensities."""
     pyopenms = load_openms("Simulating spectra")
     path.touch()  # OpenMS says nothing if it cannot write
     writer, kinds = pyopenms.PlainMSDataWritingConsumer(str(path)), pyopenms.SpectrumSettings.SpectrumType
-    for number, (time_min, mz, intensity) in enumerate(spectra, start=1):
+    for number, scan in enumerate(spectra, start=1):
+        time_min, mz, intensity = scan[:3]
         spectrum = pyopenms.MSSpectrum()
         spectrum.setRT(60 * time_min)
-        spectrum.setMSLevel(1)
+        spectrum.setMSLevel(1 + isinstance(scan, Scan))
+        if isinstance(scan, Scan):
+            precursor, (low, high) = pyopenms.Precursor(), scan.isolation
+            precursor.setMZ((low + high) / 2)
+            precursor.setIsolationWindowLowerOffset((high - low) / 2)
+            precursor.setIsolationWindowUpperOffset((high - low) / 2)
+            spectrum.setPrecursors([precursor])
         spectrum.setNativeID(f"scan={number}")
         spectrum.setType(kinds.PROFILE if is_profile else kinds.CENTROID)
         spectrum.set_peaks((mz, intensity.astype(np.float32)))

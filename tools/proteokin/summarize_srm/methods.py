@@ -8,9 +8,11 @@ from scipy.special import stdtrit
 from proteokin.models.arrays import Array, Indices, Mask
 from proteokin.summarize_srm.censoring import fit_censored
 from proteokin.summarize_srm.mixed import Layout, MixedModel, Solution
+from proteokin.summarize_srm.robust import fit_robustly
 from proteokin.summarize_srm.settings import SrmSettings
 
 _PLAUSIBLE_SDS = 3.0
+_FEWEST_SPARE, _FEWEST_ROBUST_SAMPLES = 6, 3  # to learn weights from
 _NOISE_AREAS = 4.0 ** np.arange(-3, 4)  # over the median area
 
 
@@ -93,15 +95,25 @@ def mixed_summary(peaks: Peaks, settings: SrmSettings) -> Summary:
     rows, values = peaks.measured, peaks.values
     layout, names = _layout(peaks, rows)
     weights, noise_area = np.ones(len(rows)), np.nan
-    model = MixedModel(layout, values[rows], weights[rows])
-    ratios = model.best_ratios()
-    if model.spare > 5 and (settings.weights == "intensity" or (settings.weights == "auto" and peaks.has_standard)):
-        for _ in range(2):
+    kind = settings.weights if settings.weights != "auto" else "robust" if peaks.has_standard else "equal"
+    samples = int(layout.sample.max()) + 1
+    kind = "equal" if rows.sum() - samples < _FEWEST_SPARE else kind
+    if kind == "robust" and samples >= _FEWEST_ROBUST_SAMPLES:
+        start, transition = simple_summary(peaks, "median-polish").fitted[rows], peaks.factors["transition"][rows]
+        smallness = _smallness(peaks, 2)
+        fit = fit_robustly(layout, values[rows], _levels(transition), smallness[rows], start)
+        solution, noise_area = fit.solution, fit.noise_area
+        precisions, weights = np.tile(1 / (1 + noise_area**2 * smallness), (2, 1))
+        precisions[rows], weights[rows] = fit.precisions, fit.weights
+    else:
+        model = MixedModel(layout, values[rows], weights[rows])
+        ratios = model.best_ratios()
+        for _ in range(0 if kind == "equal" else 2):
             noise_area = _best_noise_area(peaks, layout, ratios)
             weights = _weights(peaks, noise_area)
             model = MixedModel(layout, values[rows], weights[rows])
             ratios = model.best_ratios(ratios)
-    solution = model.solve(ratios)
+        solution, precisions = model.solve(ratios), weights
     fitted, censored = np.full(len(rows), np.nan), np.zeros(len(rows), dtype=bool)
     fitted[rows] = solution.fitted
     spare = len(solution.fitted) - solution.used_points
@@ -110,7 +122,7 @@ def mixed_summary(peaks: Peaks, settings: SrmSettings) -> Summary:
         absent = np.isnan(peaks.light)
         low = (peaks.light < peaks.limit) | (absent & (settings.missing == "censored"))
         # A peak that should be far above the limit was lost for another reason, and would drag its run down.
-        plausible = expected - limits < _PLAUSIBLE_SDS * np.sqrt(2 * solution.variance / weights)
+        plausible = expected - limits < _PLAUSIBLE_SDS * np.sqrt(2 * solution.variance / precisions)
         censored = low & (plausible | ((peaks.light > 0) & ~np.isnan(expected - limits)))
         if censored.any():
             both = rows | censored
@@ -125,7 +137,7 @@ def mixed_summary(peaks: Peaks, settings: SrmSettings) -> Summary:
     variances |= {"residual_variance": solution.variance, "noise_area": noise_area}
     columns = _with_errors(solution, spare, min(layout.sizes, default=2) - 1)
     return Summary(
-        np.unique(peaks.sample[rows]), columns, fitted, np.sqrt(solution.variance / weights), censored, variances
+        np.unique(peaks.sample[rows]), columns, fitted, np.sqrt(solution.variance / precisions), censored, variances
     )
 
 
@@ -151,10 +163,15 @@ def _levels(codes: Indices) -> Indices:
 
 def _weights(peaks: Peaks, noise_area: float) -> Array:
     """Counting noise adds to a constant CV. At `noise_area` the two are equal."""
-    smallness = 1 / np.fmax(peaks.light, peaks.limit)
+    return 1 / (1 + noise_area * _smallness(peaks, 1))
+
+
+def _smallness(peaks: Peaks, power: int) -> Array:
+    """Return a negative power of each peak's area, averaged over light and heavy."""
+    smallness = np.fmax(peaks.light, peaks.limit) ** -float(power)
     if peaks.has_standard:
-        smallness = (smallness + 1 / np.where(peaks.heavy > 0, peaks.heavy, np.inf)) / 2
-    return 1 / (1 + noise_area * smallness)
+        smallness = (smallness + np.where(peaks.heavy > 0, peaks.heavy, np.inf) ** -float(power)) / 2
+    return np.asarray(smallness)
 
 
 def _best_noise_area(peaks: Peaks, layout: Layout, ratios: Array) -> float:

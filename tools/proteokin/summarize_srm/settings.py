@@ -29,6 +29,8 @@ class SrmSettings(ComparisonSettings, CovariateSettings):
     missing: Literal["censored", "ignored"] = setting(
         "censored", "For lme-censored: whether a missing area may be taken as below the limit."
     )
-    weights: Literal["auto", "equal", "intensity"] = setting(
-        "auto", "intensity lets small peaks be noisier. equal is the published model. auto: intensity with standards."
+    weights: Literal["auto", "equal", "intensity", "robust"] = setting(
+        "auto",
+        "equal is the published model. intensity lets small peaks be noisier. robust also discounts noisy transitions "
+        "and peaks that stand apart. auto: robust with standards, else equal.",
     )
