@@ -37,7 +37,8 @@ proteokin quantify-lcms $linked
     <help><![CDATA[
 **What to bring**
 
-One mzML file for each run, with MS1 spectra or SRM chromatograms, best as a collection. Add a table of targets:
+One mzML file for each run, with MS1, PRM or DIA spectra or with SRM or SIM chromatograms, best as a collection.
+Add a table of targets:
 
 ======= ============= ====== ================== ======================
 protein peptide       charge retention_time_min standard_concentration

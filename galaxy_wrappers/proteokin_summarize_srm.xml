@@ -25,7 +25,7 @@ proteokin summarize-srm $linked
     <tests>
         <test expect_num_outputs="6">
             <param name="files" value="srm_transitions.tsv" ftype="tsv"/>
-            <expand macro="matches" output="comparison" line="PROT01\t\ttreated\tcontrol\t0\.9395"/>
+            <expand macro="matches" output="comparison" line="PROT01\t\ttreated\tcontrol\t0\.948"/>
         </test>
     </tests>
     <help><![CDATA[
@@ -42,7 +42,8 @@ APOE    LGPLVEQ y5       heavy S01_1 S01     control 52110
 
 **What comes out**
 
-- *abundances*: ``log2_abundance`` of each protein in each run. Compare it between runs, not between proteins.
+- *abundances*: ``log2_abundance`` of each protein in each run: over its standard or, with a tracer, light + heavy.
+  Compare it between runs, not between proteins.
 - *differences between groups*: ``log2_fold_change`` to the reference group, with subjects, not runs, as the replicates.
   Keep ``q_value`` ≤ 0.05 for a 5 % false discovery rate.
 - *residuals*, which point to transitions with an interference.
