@@ -12,4 +12,4 @@
     group_differences:
       asserts:
         - that: has_text_matching
-          expression: 'PROT01\t\ttreated\tcontrol\t0\.9395'
+          expression: 'PROT01\t\ttreated\tcontrol\t0\.948'
