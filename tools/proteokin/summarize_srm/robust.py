@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from proteokin.inference.mixed.variances import VariancePrior
-from proteokin.models.arrays import Array, Indices
+from proteokin.models.arrays import Array, Indices, totals
 from proteokin.summarize_srm.mixed import Layout, MixedModel, Solution
 
 _DEGREES = 6.0  # of the t distribution: it keeps 95 % of least squares' efficiency where errors are normal
@@ -51,7 +51,7 @@ def fit_robustly(layout: Layout, values: Array, transition: Indices, smallness: 
         squares = (values - solution.fitted) ** 2 / of_area / solution.variance
         leverage = weights / np.bincount(sample, weights)[sample]
         spare = (1 - leverage) * (len(values) - solution.used_points) / np.sum(1 - leverage)
-        own = _TRANSITIONS.moderated(np.bincount(transition, trust * squares), np.bincount(transition, spare))
+        own = _TRANSITIONS.moderated(totals(transition, trust * squares), totals(transition, spare))
         of_transition, previous = own[transition], trust
         trust = (_DEGREES + 1) / (_DEGREES + squares / of_transition + leverage / trust)
         if turn > _ROUNDS_WITH_NEW_VARIANCES[-1] and np.abs(trust - previous).max() < _SETTLED:
