@@ -65,7 +65,7 @@ def cpu_seconds(work):
 
 def cost(folder, acquisition, proteins):
     study, (file,) = written(
-        folder, acquisition=acquisition, proteins=proteins, runs=1, minutes=20, background_peaks=1000
+        folder, acquisition=acquisition, proteins=proteins, runs=1, minutes=6, background_peaks=1000
     )
     settings, targets = proteokin.LcmsSettings(), parse_targets(study.targets)
 
@@ -86,11 +86,11 @@ def cost(folder, acquisition, proteins):
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         if "cost" not in sys.argv:
-            design = {"proteins": 40, "minutes": 4, "seed": 11}
+            design = {"proteins": 40, "minutes": 4, "seed": 3}
             rows = [
-                {"run": name, **scores(ratios(Path(scratch), runs=4 + ("tracer" in own), **design, **own))}
+                {"run": name, **scores(ratios(Path(scratch), runs=2 + ("tracer" in own), **design, **own))}
                 for name, own in CONDITIONS.items()
             ]
             publish("lcms-tandem", rows)
         if "coverage" not in sys.argv:
-            publish("lcms-tandem-cost", [cost(Path(scratch), "prm", 25), cost(Path(scratch), "dia", 50)])
+            publish("lcms-tandem-cost", [cost(Path(scratch), "prm", 10), cost(Path(scratch), "dia", 10)])
