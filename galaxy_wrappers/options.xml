@@ -710,10 +710,11 @@ ln -s '$more.study' study &amp;&amp;
                 <option selected="true" value="censored">censored</option>
                 <option value="ignored">ignored</option>
             </param>
-            <param argument="--weights" type="select" label="Weights" help="intensity lets small peaks be noisier. equal is the published model. auto: intensity with standards.">
+            <param argument="--weights" type="select" label="Weights" help="equal is the published model. intensity lets small peaks be noisier. robust also discounts noisy transitions and peaks that stand apart. auto: robust with standards, else equal.">
                 <option selected="true" value="auto">auto</option>
                 <option value="equal">equal</option>
                 <option value="intensity">intensity</option>
+                <option value="robust">robust</option>
             </param>
             <param argument="--seed" type="integer" label="Seed" help="Seed of all random numbers." value="1" min="0" />
         </section>
@@ -763,6 +764,14 @@ ln -s '$more.study' study &amp;&amp;
             <param argument="--tolerance" type="text" label="Tolerance" help="Half-width of the window around each MS1 isotope: 20ppm, 0.1Da." value="20ppm">
                 <expand macro="as_typed" />
             </param>
+            <param argument="--fragment-tolerance" type="text" label="Fragment tolerance" help="The same for fragments in MS2 spectra. An ion trap needs about 0.4Da." value="20ppm">
+                <expand macro="as_typed" />
+            </param>
+            <param argument="--spectra" type="select" label="Spectra" help="Which spectra to quantify from. auto: MS2 where a PRM or DIA run isolates both forms of a target.">
+                <option selected="true" value="auto">auto</option>
+                <option value="ms1">ms1</option>
+                <option value="ms2">ms2</option>
+            </param>
             <param argument="--srm-tolerance" type="float" label="SRM tolerance" help="How far an SRM chromatogram's m/z may be from the target's, in Da." value="0.35" min="0" />
             <param argument="--retention-window" type="float" label="Retention window" help="Minutes that a peak may lie from its expected time." value="2.0" min="0" />
             <param argument="--min-signal-to-noise" type="float" label="Min signal to noise" help="A standard's area must be this many standard errors." value="6.0" min="0" />
@@ -794,6 +803,10 @@ ln -s '$more.study' study &amp;&amp;
 #if $more.tolerance
 --tolerance $shlex.quote(str($more.tolerance))
 #end if
+#if $more.fragment_tolerance
+--fragment-tolerance $shlex.quote(str($more.fragment_tolerance))
+#end if
+--spectra '$more.spectra'
 --srm-tolerance '$more.srm_tolerance'
 --retention-window '$more.retention_window'
 --min-signal-to-noise '$more.min_signal_to_noise'
@@ -1115,10 +1128,20 @@ $study.more.standards
         <param argument="--calibrators" type="integer" label="Calibrators" help="Runs of known concentration, the first a blank." value="5" min="0" />
         <section name="more" title="More options" expanded="false">
             <param argument="--peptides" type="integer" label="Peptides" help="Peptides for each protein." value="2" min="1" />
+            <param argument="--quality-controls" type="integer" label="Quality controls" help="Runs of each of a low and a high quality control." value="0" min="0" />
+            <param argument="--batches" type="integer" label="Batches" help="Plates, each with all those runs, and with less standard than the last." value="1" min="1" />
+            <param argument="--dilution" type="float" label="Dilution" help="How many times the unknowns were diluted." value="1.0" min="0" />
+            <param argument="--tracer" type="boolean" label="Tracer" help="The runs are a time course of 13C6-leucine, without standards or calibrators." checked="false" truevalue="--tracer" falsevalue="--no-tracer" />
+            <param argument="--acquisition" type="select" label="Acquisition" help="MS1 spectra, or MS2 of each precursor or of wide windows.">
+                <option selected="true" value="ms1">ms1</option>
+                <option value="prm">prm</option>
+                <option value="dia">dia</option>
+            </param>
+            <param argument="--interfered-share" type="float" label="Interfered share" help="In MS2, the share of fragments beside another compound." value="0.1" min="0" max="1" />
             <param argument="--minutes" type="float" label="Minutes" help="Length of a run." value="8.0" min="3" />
             <param argument="--signal-to-noise" type="float" label="Signal to noise" help="Height of a standard's highest isotope, in noise SDs." value="50.0" min="0" />
             <param argument="--tail-min" type="float" label="Tail min" help="Time constant of the peaks' tail." value="0.04" min="0" />
-            <param argument="--profile" type="boolean" label="Profile" help="Profile spectra, not centroids." checked="false" truevalue="--profile" falsevalue="--no-profile" />
+            <param argument="--profile" type="boolean" label="Profile" help="Profile MS1 spectra, not centroids." checked="false" truevalue="--profile" falsevalue="--no-profile" />
             <param argument="--background-peaks" type="integer" label="Background peaks" help="Unrelated centroids in each spectrum." value="20" min="0" />
             <param argument="--seed" type="integer" label="Seed" help="Seed of all random numbers." value="1" min="0" />
         </section>
@@ -1128,6 +1151,12 @@ $study.more.standards
 --runs '$study.runs'
 --calibrators '$study.calibrators'
 --peptides '$study.more.peptides'
+--quality-controls '$study.more.quality_controls'
+--batches '$study.more.batches'
+--dilution '$study.more.dilution'
+$study.more.tracer
+--acquisition '$study.more.acquisition'
+--interfered-share '$study.more.interfered_share'
 --minutes '$study.more.minutes'
 --signal-to-noise '$study.more.signal_to_noise'
 --tail-min '$study.more.tail_min'
