@@ -7,19 +7,41 @@
     <command detect_errors="exit_code"><![CDATA[
 @LINK_INPUTS@
 @INGEST_LINKS@
+#if $own_sites
+ln -s '$own_sites' sites &&
+#end if
 proteokin ingest $linked
+#if $own_sites
+--site-table sites
+#else
+--site-table '$site_table'
+#end if
 @INGEST_OPTIONS@
 @COMMON@
     ]]></command>
     <inputs>
         <param name="files" type="data" format="@TABLES@" multiple="true" label="Reports" help="From MaxQuant, DIA-NN, Spectronaut, FragPipe, Proteome Discoverer or Skyline, or in MSstats' format."/>
         <expand macro="ingest_options"/>
+        <param argument="--site-table" type="select" label="Heavy water: labelling sites" help="The last two are for cell cultures.">
+            <option value="deberneh_2025" selected="true">deberneh_2025</option>
+            <option value="ilchenko_2019">ilchenko_2019</option>
+            <option value="commerford_1983">commerford_1983</option>
+            <option value="deuterater_tissue">deuterater_tissue</option>
+            <option value="alamillo_2025_ac16">alamillo_2025_ac16</option>
+            <option value="alamillo_2025_ipsc">alamillo_2025_ipsc</option>
+        </param>
+        <param name="own_sites" type="data" format="@TABLES@" optional="true" label="Heavy water: your own sites instead" help="A table of amino_acid and sites."/>
     </inputs>
     <outputs>
         <expand macro="table" name="ria" title="RIAs">
             <filter>heavy == 'tracer'</filter>
         </expand>
-        <expand macro="table" name="transitions" title="transitions"/>
+        <expand macro="table" name="transitions" title="transitions">
+            <filter>design != 'heavy-water'</filter>
+        </expand>
+        <expand macro="table" name="envelopes" title="envelopes">
+            <filter>design == 'heavy-water'</filter>
+        </expand>
         <expand macro="table" name="peptides" title="peptides"/>
         <expand macro="provenance"/>
     </outputs>
@@ -48,6 +70,7 @@ One of these, as the program wrote it:
 - Proteome Discoverer: the peptide groups, with their abundances
 - Skyline: a report with Protein Name, Peptide Modified Sequence, Precursor Charge, Fragment Ion, Product Charge,
   Isotope Label Type, Replicate Name and Area
+- For heavy water: a table of isotopomers (m0, m1, ...), d2ome's Quant.csv files, or RIANA's files
 
 Add a sample sheet, or an SDRF file, that says what each run is. **proteokin samples** writes one to fill in:
 

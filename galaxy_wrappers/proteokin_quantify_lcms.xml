@@ -12,18 +12,31 @@ proteokin quantify-lcms $linked
 @COMMON@
     ]]></command>
     <inputs>
-        <param name="files" type="data" format="mzml,mzxml,tsv,tabular" multiple="true" label="Runs" help="A collection of mzML or mzXML files, whose element names become the run names, or Skyline's chromatogram export."/>
+        <param name="files" type="data" format="mzml,mzxml,mzid,idxml,tsv,tabular" multiple="true" label="Runs" help="A collection of mzML or mzXML files, whose element names become the run names, or Skyline's chromatogram export."/>
         <expand macro="quantify_lcms_options"/>
     </inputs>
     <outputs>
-        <expand macro="table" name="proteins" title="proteins"/>
+        <expand macro="table" name="proteins" title="proteins">
+            <filter>design != 'heavy-water'</filter>
+        </expand>
         <expand macro="table" name="peptides" title="peptides"/>
-        <expand macro="table" name="calibration" title="calibration"/>
-        <expand macro="table" name="quality_controls" title="quality controls"/>
-        <expand macro="table" name="transitions" title="transitions"/>
-        <expand macro="table" name="traces" title="traces"/>
+        <expand macro="table" name="calibration" title="calibration">
+            <filter>design != 'heavy-water'</filter>
+        </expand>
+        <expand macro="table" name="quality_controls" title="quality controls">
+            <filter>design != 'heavy-water'</filter>
+        </expand>
+        <expand macro="table" name="transitions" title="transitions">
+            <filter>design != 'heavy-water'</filter>
+        </expand>
+        <expand macro="table" name="traces" title="traces">
+            <filter>design != 'heavy-water'</filter>
+        </expand>
         <expand macro="table" name="ria" title="RIAs">
-            <filter>heavy == 'tracer'</filter>
+            <filter>heavy == 'tracer' and design != 'heavy-water'</filter>
+        </expand>
+        <expand macro="table" name="isotopomers" title="isotopomers">
+            <filter>design == 'heavy-water'</filter>
         </expand>
         <expand macro="provenance"/>
     </outputs>
@@ -49,6 +62,8 @@ PROT01  FDFASLPTTYDIR 2      13.7               10
 A sample sheet is optional. Its column ``run`` holds the collection's element names, and a column ``concentration``
 marks the calibrators. ``batch``, ``sample_type`` and ``dilution_factor`` are honoured, under Skyline's names too.
 Skyline's chromatogram export needs no targets.
+
+For heavy water, add the identifications (mzIdentML, idXML or a table) to the runs. The *isotopomers* go to ingest.
 
 **What comes out**
 

@@ -16,7 +16,7 @@ SHOWN = {
     "fit-population": ["study", "verdicts", "design", "labelling_hours", "reference_group", "covariates"],
     "fit-multifluid": ["verdicts", "labelling_hours", "plasma", "csf", "model"],
     "summarize-srm": ["reference_group", "method", "normalize"],
-    "quantify-lcms": ["targets", "samples", "heavy", "label"],
+    "quantify-lcms": ["targets", "samples", "design", "heavy", "label"],
     "build-degradation-graph": ["samples", "tolerance"],
     "report": ["title"],
     "simulate turnover": ["design", "sampling", "proteins", "subjects", "groups", "paired_fluids"],
@@ -24,8 +24,8 @@ SHOWN = {
     "simulate lcms": ["proteins", "runs", "calibrators"],
     "simulate degradation": ["system", "time_points"],
 }
-# The wrapper asks for the substrate in two ways, and Galaxy has no place for a folder of figures.
-LEFT_TO_THE_WRAPPER = {"substrate", "figures"}
+# The wrapper asks for the substrate and the sites in two ways, and Galaxy has no place for a folder of figures.
+LEFT_TO_THE_WRAPPER = {"substrate", "site_table", "figures"}
 _SECTIONS = {
     "labelling": (
         "Labelling and kinetics",

@@ -6,6 +6,8 @@ process INGEST {
     input:
     tuple val(meta), path(reports, stageAs: 'input/?????/*')
     path samples, stageAs: 'samples/*'
+    path precursor, stageAs: 'precursor/*'
+    path sites, stageAs: 'sites/*'
 
     output:
     tuple val(meta), path("${meta.id}"), emit: results
@@ -16,6 +18,8 @@ process INGEST {
     echo '"ingest": {proteokin: '\$(proteokin --version | awk '{print \$NF}')'}' > versions.yml
     proteokin ingest input/*/* \\
         ${samples ? '--samples samples/*' : ''} \\
+        ${precursor ? '--precursor precursor/*' : ''} \\
+        ${sites ? '--site-table sites/*' : ''} \\
         --threads ${task.cpus} --out ${meta.id} ${meta.options ?: ''} ${task.ext.args ?: ''}
     """
 

@@ -113,7 +113,9 @@ def inputsOf(given) {
     def optional = ['samples', 'targets', 'prior_from', 'precursor', 'identifications', 'response_factors']
     def isFasta = named.substrate && named.substrate.size() < 250 && file(named.substrate.toString(), glob: false).exists()
     def substrate = [fasta: isFasta ? existing('substrate', named.substrate) : [], sequence: isFasta ? null : named.substrate]
-    return inputs + substrate + optional.collectEntries { key -> [(key): named[key] ? existing(key, named[key]) : []] }
+    // A table of sites is a file, or the name of a published one.
+    def sites = [sites: named.site_table && file(named.site_table.toString(), glob: false).exists() ? existing('site_table', named.site_table) : []]
+    return inputs + substrate + sites + optional.collectEntries { key -> [(key): named[key] ? existing(key, named[key]) : []] }
 }
 
 // Nextflow replaces a published folder whole, and does not protect a $ in a file's name from the shell.
@@ -139,7 +141,7 @@ def quoted(text) {
 
 def optionsByTool(given, inputs) {
     def declared = declaredFor(given.workflow)
-    def values = (defaultsOf(given.workflow) + given + [substrate: inputs.sequence]).findAll { key, value -> value != null && declared[key].format != 'file-path' }
+    def values = (defaultsOf(given.workflow) + given + [substrate: inputs.sequence] + (inputs.sites instanceof Path ? [site_table: null] : [:])).findAll { key, value -> value != null && declared[key].format != 'file-path' }
     return toolsOf(given.workflow).collectEntries { tool ->
         def words = values.sort().findAll { key, _value -> declared[key].tools?.containsKey(tool) }.collectMany { key, value ->
             def flag = key.replace('_', '-')

@@ -11,7 +11,7 @@ workflow SRM {
     given
 
     main:
-    INGEST(channel.of([[id: 'ingest', options: options['ingest']], inputs.input]), inputs.samples)
+    INGEST(channel.of([[id: 'ingest', options: options['ingest']], inputs.input]), inputs.samples, [], [])
     transitions = handedOn(INGEST.out.results, 'transitions.tsv', 'summarize-srm', options)
 
     // Normalising needs all proteins at once.

@@ -30,7 +30,7 @@ workflow TURNOVER {
     given
 
     main:
-    INGEST(channel.of([[id: 'ingest', options: options['ingest']], inputs.input]), inputs.samples)
+    INGEST(channel.of([[id: 'ingest', options: options['ingest']], inputs.input]), inputs.samples, given.design == 'heavy-water' ? inputs.precursor : [], inputs.sites)
     FILTER(handedOn(INGEST.out.results, 'ria.tsv', 'filter', options), inputs.precursor)
     SPLIT(FILTER.out.results.map { _meta, folder -> [[id: 'shards', part: true, options: "--shards ${given.shards}".toString()], folder.resolve('ria.tsv')] })
     verdicts = FILTER.out.results.map { _meta, folder -> folder.resolve('observations.tsv') }.first()

@@ -42,6 +42,8 @@ _MODULE_OF = {
     "quantify_peptides": "quantify_lcms.tool",
     "LcmsSettings": "quantify_lcms.settings",
     "LcmsResult": "quantify_lcms.tool",
+    "extract_envelopes": "quantify_lcms.envelopes.tool",
+    "EnvelopeResult": "quantify_lcms.envelopes.tool",
     "simulate_lcms": "simulate.lcms",
     "LcmsSimulationSettings": "simulate.settings",
     "LcmsSimulation": "simulate.lcms",

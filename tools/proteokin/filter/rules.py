@@ -62,6 +62,10 @@ def judge(
         name: np.where(screened.suffices, own, np.nan)
         for name, own in _measure(curves, points, screened, kept, settings).items()
     }
+    if (
+        curves.labelling.is_heavy_water
+    ):  # these two keep the ions whose noise happens to rise, which speeds slow proteins up
+        measures |= {name: np.full(points.count, np.nan) for name in ("spearman", "loess_share")}
     measures |= {"early_points": is_known[:, times < thresholds.early_hours].sum(axis=1)}
     measures |= {"late_points": is_known[:, times > thresholds.late_hours].sum(axis=1)}
     share = np.where(

@@ -44,7 +44,11 @@ def pools_of(runs: Collection[Run], labelling: Labelling, settings: FilterSettin
     pools = []
     for courses in members.values():
         own_times = sorted(set().union(*(times[course] for course in courses)))
-        pools.append(Pool(tuple(courses), tuple(own_times), Thresholds.of(np.array(own_times), settings)))
+        pools.append(
+            Pool(
+                tuple(courses), tuple(own_times), Thresholds.of(np.array(own_times), settings, labelling.is_heavy_water)
+            )
+        )
     return pools
 
 

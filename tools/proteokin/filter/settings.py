@@ -9,7 +9,9 @@ from proteokin.runtime.settings import setting
 @dataclass(frozen=True, kw_only=True)
 class FilterSettings(KineticSettings):
     min_time_points: int | None = setting(
-        None, "Times at which an observation must be measured. [default: 9 of every 13]", at_least=0
+        None,
+        "Times at which an observation must be measured. [default: 9 of every 13; for heavy water, a third]",
+        at_least=0,
     )
     min_intensity: float = setting(0.0, "The median of light + heavy must be above this, in your unit.", at_least=0)
     min_rate: float = setting(0.0, "A shape with a lower k_c (/h) is aberrant.", at_least=0)

@@ -103,7 +103,11 @@ def filter_in_batches(survey: Survey, settings: FilterSettings) -> Iterator[Filt
             advance(count := observations["protein"].nunique())
             left -= count
             funnel = (
-                _funnel(pd.concat(verdicts), _skipped_rules(known, peptides, settings))
+                _funnel(
+                    pd.concat(verdicts),
+                    _skipped_rules(known, peptides, settings, survey.settings.design),
+                    judge.labelling.is_heavy_water,
+                )
                 if not left
                 else _funnel(verdicts[0], {})[:0]
             )
@@ -152,7 +156,9 @@ def _judge_of(survey: Survey, settings: FilterSettings) -> Judge:
     return replace(judge, ignored=ignored)
 
 
-def _skipped_rules(is_known: pd.Series, peptides: pd.DataFrame, settings: FilterSettings) -> dict[str, str]:
+def _skipped_rules(
+    is_known: pd.Series, peptides: pd.DataFrame, settings: FilterSettings, design: str | None
+) -> dict[str, str]:
     skipped = {}
     if not is_known["intensity"]:
         skipped["intensity"] = "the table has no light and heavy areas"
@@ -160,6 +166,8 @@ def _skipped_rules(is_known: pd.Series, peptides: pd.DataFrame, settings: Filter
         skipped["loess_band"] = "there are too few times for a local regression"
     if is_known["k_c_per_h"] and not is_known["spearman"]:
         skipped["spearman"] = "there are too few points for a rank correlation"
+    if design == "heavy-water":
+        skipped |= dict.fromkeys(["loess_band", "spearman"], "with heavy water it would bias the slow proteins' rates")
     if (peptides["peptide"] == "").all():
         skipped |= dict.fromkeys(["unique_peptides", "rate_boxplot"], "the table has no peptide column")
     elif not settings.unique_peptides:
@@ -169,13 +177,14 @@ def _skipped_rules(is_known: pd.Series, peptides: pd.DataFrame, settings: Filter
     return skipped
 
 
-def _funnel(observations: pd.DataFrame, skipped: dict[str, str]) -> pd.DataFrame:
+def _funnel(observations: pd.DataFrame, skipped: dict[str, str], uses_zero: bool = False) -> pd.DataFrame:
     """Count what each rule removes, and what is left after it."""
     steps: list[dict[str, Any]] = []
+    at_zero = "" if uses_zero else ", and all points at time 0"
     for rule in ["input", *RULES]:
         if rule == "too_many_outliers":
             points = int(observations["outliers"].sum())
-            note = f"{count_of(points, 'point')} marked as outliers, and all points at time 0"
+            note = f"{count_of(points, 'point')} marked as outliers{at_zero}"
             steps.append(steps[-1] | {"rule": "outliers", "removed": 0, "points_marked": points, "note": note})
         removed = observations["rule"] == rule
         observations = observations[~removed]

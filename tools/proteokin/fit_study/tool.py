@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from proteokin.fit_study.enrichment import enrichment_table
 from proteokin.fit_study.settings import StudySettings
 from proteokin.fit_study.tables import (
     PROLINE,
@@ -44,6 +45,8 @@ class StudyResult:
         The SD that was found at each level of the model.
     model
         All of it, as the fits take it in their argument `study`.
+    enrichment
+        For heavy water: the enrichment, given or estimated, and where the fast proteins level off.
     """
 
     runs: pd.DataFrame
@@ -51,6 +54,7 @@ class StudyResult:
     shifts: pd.DataFrame
     variances: pd.DataFrame
     model: pd.DataFrame
+    enrichment: pd.DataFrame | None = None
 
 
 def fit_study_turnover(
@@ -89,6 +93,7 @@ def study_of(survey: Survey, settings: StudySettings) -> StudyResult:
         shifts_table(studies, reference),
         variances_table(studies),
         model,
+        enrichment_table(survey, studies),
     )
     _describe(studies, result)
     return result

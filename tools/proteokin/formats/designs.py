@@ -8,7 +8,7 @@ import pandas as pd
 
 from proteokin.runtime.errors import InputError, listing
 
-DesignName = Literal["infusion", "diet", "silac", "chase"]
+DesignName = Literal["infusion", "diet", "silac", "chase", "heavy-water"]
 KineticForm = Literal["two-compartment", "one-pool", "two-rate"]
 
 DESIGN = "design"
@@ -29,6 +29,7 @@ DESIGNS: dict[DesignName, Design] = {
     "diet": Design("K", math.inf, "two-rate", "shared"),
     "silac": Design("KR", math.inf, "one-pool", 1.0),
     "chase": Design("KR", math.inf, "one-pool", "shared"),
+    "heavy-water": Design("", math.inf, "one-pool", 1.0),  # its RIA is the new fraction
 }
 
 

@@ -12,6 +12,7 @@ from proteokin.formats.openms import load_openms, quiet_openms
 from proteokin.runtime.errors import InputError
 
 PROTON, WATER, ISOTOPE_STEP = 1.007276467, 18.010564684, 1.003354838
+DEUTERIUM_STEP = 1.006276746
 _ISOTOPES = 24
 _RESIDUES = {
     "A": "C3H5NO", "C": "C3H5NOS", "D": "C4H5NO3", "E": "C5H7NO3", "F": "C9H9NO", "G": "C2H3NO", "H": "C6H7N3O",
@@ -20,7 +21,15 @@ _RESIDUES = {
     "W": "C11H10N2O", "Y": "C9H9NO2",
 }  # fmt: skip
 # Each element's commonest isotope, and the shares of all in steps of 1 Da from the lightest, as OpenMS has them.
-_MASSES = {"C": 12.0, "H": 1.0078250319, "N": 14.003074, "O": 15.994915, "S": 31.97207073, "Se": 79.9165213}
+_MASSES = {
+    "C": 12.0,
+    "H": 1.0078250319,
+    "N": 14.003074,
+    "O": 15.994915,
+    "P": 30.97376149,
+    "S": 31.97207073,
+    "Se": 79.9165213,
+}
 _ABUNDANCES = {
     "C": (0.9893, 0.0107),
     "H": (0.999885, 0.000115),
@@ -104,10 +113,18 @@ def residue_atoms(letter: str) -> dict[str, int]:
     return {element: int(count or 1) for element, count in re.findall(r"([A-Z][a-z]?)(\d*)", _RESIDUES[letter])}
 
 
+def average_atoms(mass: float) -> dict[str, int]:
+    return {element: round(count * mass / _AVERAGINE_MASS) for element, count in _AVERAGINE.items()}
+
+
+def mass_of(composition: dict[str, int]) -> float:
+    return sum(_MASSES[element] * count for element, count in composition.items())
+
+
 def isotope_pattern(composition: dict[str, int] | float) -> NDArray[np.float64]:
     """Return the share of each peak from the monoisotopic one, for a composition or an average peptide's mass."""
     if not isinstance(composition, dict):
-        composition = {element: round(count * composition / _AVERAGINE_MASS) for element, count in _AVERAGINE.items()}
+        composition = average_atoms(composition)
     lighter = _LIGHTER_SELENIUM * composition.get("Se", 0)
     pattern = np.ones(1)
     for element, count in sorted(composition.items()):
@@ -127,7 +144,7 @@ def _element_pattern(element: str, count: int, peaks: int) -> NDArray[np.float64
 
 @cache
 def _residue_mass(letter: str) -> float:
-    return round(sum(_MASSES[element] * count for element, count in residue_atoms(letter).items()), 9)
+    return round(mass_of(residue_atoms(letter)), 9)
 
 
 def _description(tag: str) -> str:

@@ -12,6 +12,7 @@ import pandas as pd
 from proteokin.formats.categoricals import RowLookup, as_text, constant, row_groups, row_keys
 from proteokin.formats.columns import Columns, simplified
 from proteokin.formats.designs import DESIGN, DesignName, design_of
+from proteokin.formats.heavy_water import CURVE, ENVELOPE_AREA, ESTIMATED, RELATIVE_SD
 from proteokin.formats.numbers import MISSING
 from proteokin.formats.reading import Table, column_batches, head_of, whole
 from proteokin.formats.samples import annotations, one_spelling
@@ -24,7 +25,7 @@ from proteokin.runtime.errors import InputError, count_of, listing
 from proteokin.runtime.progress import each_note_once, say
 
 # Subtracting a background can carry a sound RIA a little outside 0 to 1, but not this far.
-_RIA_RANGE = (-0.5, 1.5)
+RIA_RANGE = (-0.5, 1.5)
 PRECURSOR_RATE = "precursor_rate_per_h"
 _UNLABELLED = tuple(
     name.replace("ll", spelling)
@@ -33,6 +34,7 @@ _UNLABELLED = tuple(
 )
 _ALWAYS = [*RIA_COLUMNS, "outlier", PRECURSOR_RATE, *CENSORING]
 _IF_PRESENT = ["block", "gene", "labelled_sites", REFERENCE_RATIO, MIXED, DESIGN]
+_IF_PRESENT += [ENVELOPE_AREA, RELATIVE_SD, CURVE, ESTIMATED]
 _COURSE = ["subject", "fluid", "group"]
 _POINT = [*OBSERVATION, "group", "time_h", "run"]
 
@@ -175,21 +177,15 @@ def _typed(columns: Columns) -> pd.DataFrame:
     if time is None:
         raise columns.lacks("a time column (time_h, time_min or time_d)")
     ria: dict[str, Any] = {"protein": columns.name_categories(columns.require(*SYNONYMS["protein"]))}
-    ria |= {name: columns.categories(columns.find(*SYNONYMS[name])) for name in ("peptide", "run")}
+    as_written = str if ENVELOPE_AREA in columns.headers else None  # lower case marks a modification there
+    ria["peptide"] = columns.categories(columns.find(*SYNONYMS["peptide"]), as_written)
+    ria["run"] = columns.categories(columns.find(*SYNONYMS["run"]))
     ria["charge"] = columns.charge_categories(columns.find(*SYNONYMS["charge"]))
     ria |= dict.fromkeys([*_COURSE, "fraction"], constant("", len(columns.frame)))
     ria |= {name: values.array for name, values in annotations(columns, ["group"]).items()}
     columns.refuse(np.isnan(ria["time_h"].to_numpy()), time, "every row needs a time")
-    for name in (
-        "light",
-        "heavy",
-        "label_sites",
-        PRECURSOR_RATE,
-        "detection_limit",
-        "labelled_sites",
-        REFERENCE_RATIO,
-        MIXED,
-    ):
+    numbers = ["light", "heavy", "label_sites", PRECURSOR_RATE, "detection_limit", "labelled_sites"]
+    for name in [*numbers, REFERENCE_RATIO, MIXED, ENVELOPE_AREA, RELATIVE_SD]:
         if (header := columns.find(name)) or name in _ALWAYS:
             ria[name] = columns.numbers(header)
             columns.refuse(ria[name] < 0, header or name, "it cannot be negative")
@@ -205,8 +201,7 @@ def _typed(columns: Columns) -> pd.DataFrame:
     )
     if gene := columns.find(*SYNONYMS["gene"]):
         ria["gene"] = columns.categories(gene, str)
-    if DESIGN in columns.headers:
-        ria[DESIGN] = columns.categories(DESIGN)
+    ria |= {name: columns.categories(name) for name in (CURVE, ESTIMATED, DESIGN) if name in columns.headers}
     typed = pd.DataFrame(ria, copy=False)
     return typed.assign(ria=_abundances(columns, typed).mask(is_censored))
 
@@ -228,7 +223,7 @@ def _abundances(columns: Columns, ria: pd.DataFrame) -> pd.Series:
         return from_areas if ratio is None else from_areas.fillna(pd.Series(rias_from_ratios(columns, ratio)))
     given = columns.numbers(header) if columns.find("ria") else 1 - columns.numbers(header)
     columns.refuse(
-        (given < _RIA_RANGE[0]) | (given > _RIA_RANGE[1]),
+        (given < RIA_RANGE[0]) | (given > RIA_RANGE[1]),
         header,
         "an RIA is heavy / (light + heavy), from 0 to 1",
         "Divide percentages by 100. If these are heavy-to-light ratios, name the column 'H/L'.",

@@ -137,7 +137,8 @@ class HeavySettings(DesignSettings):
         super().__post_init__()
         letters = self.residues
         # 'Lys' and 'Arg' would pass as three residues each.
-        if not 1 <= len(letters) <= 2 or not set(letters) <= set("ACDEFGHIKLMNPQRSTVWY"):
+        is_valid = 1 <= len(letters) <= 2 and set(letters) <= set("ACDEFGHIKLMNPQRSTVWY")
+        if self.label_residue is not None and not is_valid:
             raise InputError(
                 f"--label-residue must be one or two amino acids in one-letter code, such as L or KR, "
                 f"but is {self.label_residue!r}."

@@ -8,6 +8,7 @@ from typing import Any
 import click
 
 from proteokin.formats.reading import TableFile, read_optional
+from proteokin.formats.site_tables import site_file
 from proteokin.formats.writing import TableWriter
 from proteokin.ingest.settings import IngestSettings
 from proteokin.ingest.tool import IngestResult, ingested, with_design
@@ -19,21 +20,28 @@ from proteokin.runtime.progress import each_note_once
 @click.command("ingest", cls=GroupedCommand, first=("heavy",))
 @click.argument("reports", metavar="REPORT...", nargs=-1, required=True, type=INPUT_FILE)
 @samples_option
+@click.option(
+    "--precursor", type=INPUT_FILE, help="Heavy water: body water as measured, by time, enrichment and perhaps subject."
+)
 @tool_options(IngestSettings)
-def command(reports: Sequence[Path], samples: Path | None, out: Path, **options: Any) -> None:
+def command(reports: Sequence[Path], samples: Path | None, precursor: Path | None, out: Path, **options: Any) -> None:
     """Read the exports of MaxQuant, DIA-NN, Spectronaut, FragPipe, Proteome Discoverer or Skyline, or plain tables.
 
-    Writes transitions.tsv, peptides.tsv (what became of each peptide) and, with a tracer, ria.tsv.
+    Writes transitions.tsv, peptides.tsv (what became of each peptide) and, with a tracer, ria.tsv. For heavy water it
+    reads isotopomer areas (a plain table, d2ome's or RIANA's), and writes ria.tsv, peptides.tsv and envelopes.tsv.
     """
-    execute(reports, samples, out, IngestSettings(**options))
+    execute(reports, samples, out, IngestSettings(**options), precursor)
 
 
-def execute(reports: Sequence[Path], samples: Path | None, out: Path, settings: IngestSettings) -> None:
-    record = asdict(settings)
-    with output_folder(out, "ingest", record, [*reports, samples]) as folder, each_note_once():
+def execute(
+    reports: Sequence[Path], samples: Path | None, out: Path, settings: IngestSettings, precursor: Path | None = None
+) -> None:
+    sites = site_file(settings.site_table)
+    record = asdict(settings) | ({"site_table": sites.name} if sites else {})
+    with output_folder(out, "ingest", record, [*reports, samples, precursor, sites]) as folder, each_note_once():
         sheet, tables = read_optional(samples), [TableFile(report) for report in reports]
         settings = with_design(settings, tables)
         record |= {"design": settings.design, "label_residue": settings.residues}
         writers = {field.name: TableWriter(folder / f"{field.name}.tsv") for field in fields(IngestResult)}
-        for name, rows in ingested(tables, sheet, settings, folder):
+        for name, rows in ingested(tables, sheet, settings, folder, read_optional(precursor)):
             writers[name].append(rows)

@@ -3,10 +3,13 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from proteokin.formats.site_tables import DEFAULT_SITES, SITE_TABLES
 from proteokin.formats.transitions import HEAVY, LIGHT, standard_label
 from proteokin.inference.settings import HeavySettings
 from proteokin.runtime.errors import InputError
 from proteokin.runtime.settings import setting
+
+MOST_ENRICHMENT = 0.3  # more heavy water kills, so a larger number is a percentage
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,6 +42,21 @@ class IngestSettings(HeavySettings):
         "Of three labels, the old protein's, the new one's and perhaps a reference: medium,heavy,light. In a chase the "
         "new one comes first. auto: by how they change with time, else light,heavy.",
         metavar="OLD,NEW[,REFERENCE]",
+    )
+    site_table: str = setting(
+        DEFAULT_SITES,
+        f"Heavy water: each amino acid's labelling sites. One of {', '.join(SITE_TABLES)}, or a file of amino_acid and "
+        "sites. Cell cultures need their own.",
+        metavar="NAME|FILE",
+    )
+    enrichment: float | None = setting(
+        None,
+        "Heavy water: body water's deuterium fraction, such as 0.046. [default: the sample sheet's, else estimated]",
+        above=0,
+        at_most=MOST_ENRICHMENT,
+    )
+    enrichment_rate: float | None = setting(
+        None, "Heavy water: the rate per hour at which the enrichment nears its plateau. [default: at once]", above=0
     )
 
     @property

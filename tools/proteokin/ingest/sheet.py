@@ -6,10 +6,13 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from proteokin.formats.categoricals import distinct_rows
+from proteokin.formats.heavy_water import ENRICHMENT
 from proteokin.formats.reading import Table, TableFile, column_batches, head_of
 from proteokin.formats.samples import GUESSED, SAMPLE_COLUMNS, annotations, run_stem
 from proteokin.formats.schemas import SYNONYMS
-from proteokin.ingest.reports import runs_of
+from proteokin.ingest.heavy_water.tables import envelope_batches, holds_envelopes
+from proteokin.ingest.reports import RUN_COLUMNS, runs_of
 from proteokin.ingest.run_names import guess_samples
 from proteokin.ingest.settings import IngestSettings
 from proteokin.ingest.tool import is_ria_input
@@ -47,10 +50,14 @@ def draft_sample_sheet(exports: Table | Sequence[Table]) -> SampleSheet:
     sheet[GUESSED] = [", ".join(name for name in sheet if row.get(name)) for _, row in is_guess.iterrows()]
     _describe(sheet, [name for name in sheet if name in is_guess and is_guess[name].any()])
     text = sheet.columns.drop("time_h")
+    if all(holds_envelopes(head_of(export)) for export in exports):
+        sheet.insert(len(sheet.columns) - 1, ENRICHMENT, "")
     return SampleSheet(sheet.fillna(dict.fromkeys(text, "")).astype({"time_h": float} | dict.fromkeys(text, str)))
 
 
 def _runs(export: Table) -> pd.DataFrame:
+    if holds_envelopes(head_of(export)):
+        return pd.concat(distinct_rows(rows, RUN_COLUMNS) for rows in envelope_batches([export], 1.0))
     if not is_ria_input(head_of(export)):
         return runs_of([export], IngestSettings())
     found = []

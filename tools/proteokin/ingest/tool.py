@@ -10,7 +10,8 @@ import pandas as pd
 
 from proteokin.formats.categoricals import RowLookup, as_text, constant, distinct_rows
 from proteokin.formats.designs import DESIGN, DESIGNS
-from proteokin.formats.reading import Table, head_of, whole
+from proteokin.formats.heavy_water import HEAVY_WATER
+from proteokin.formats.reading import Table, TableFile, head_of, whole
 from proteokin.formats.ria import PRECURSOR_RATE, RiaStudy, holds_rias
 from proteokin.formats.samples import with_sample_sheet
 from proteokin.formats.spool import Spool
@@ -19,13 +20,15 @@ from proteokin.inference.abundance import check_tracer, label_sites
 from proteokin.ingest.abundances import Abundances, tell_censored
 from proteokin.ingest.channels import chosen_channels
 from proteokin.ingest.detection import SAMPLE, Detection
+from proteokin.ingest.heavy_water.tables import holds_envelopes
+from proteokin.ingest.heavy_water.tool import from_envelopes
 from proteokin.ingest.peptides import PEPTIDE, described_peptides, is_among, listed_peptides, with_verdicts
 from proteokin.ingest.readers import is_engine_export
 from proteokin.ingest.repeats import Repeats
 from proteokin.ingest.reports import long_table
 from proteokin.ingest.runs import described_runs
 from proteokin.ingest.settings import IngestSettings
-from proteokin.runtime.errors import count_of, listing
+from proteokin.runtime.errors import InputError, count_of, listing
 from proteokin.runtime.progress import each_note_once, say
 from proteokin.runtime.status import summarise
 
@@ -38,46 +41,68 @@ class IngestResult:
     transitions: pd.DataFrame | None  # not for tables that hold RIAs already
     ria: pd.DataFrame | None  # with a tracer only
     peptides: pd.DataFrame
+    envelopes: pd.DataFrame | None = None  # with heavy water: each protein's strongest ion, and its fit
 
 
 def ingest_reports(
-    reports: pd.DataFrame | Sequence[pd.DataFrame],
+    reports: pd.DataFrame | Sequence[pd.DataFrame | str | Path],
     samples: pd.DataFrame | None = None,
     settings: IngestSettings | None = None,
+    *,
+    precursor: pd.DataFrame | None = None,
 ) -> IngestResult:
-    """Read peak-area reports, and a sample sheet if there is one, into the tables that the other tools take."""
-    reports = [reports] if isinstance(reports, pd.DataFrame) else reports
+    """Read peak-area reports, and a sample sheet if there is one, into the tables that the other tools take.
+
+    Reports are tables or paths. For heavy water, `precursor` may give the body water's measured enrichment.
+    """
+    given = [reports] if isinstance(reports, pd.DataFrame) else reports
+    sources = [TableFile(one) if isinstance(one, str | Path) else one for one in given]
     batches: dict[str, list[pd.DataFrame]] = {}
     with each_note_once():
-        for name, rows in ingested(reports, samples, with_design(settings or IngestSettings(), reports), None):
+        for name, rows in ingested(
+            sources, samples, with_design(settings or IngestSettings(), sources), None, precursor
+        ):
             batches.setdefault(name, []).append(as_text(rows))
     tables = {name: pd.concat(parts, ignore_index=True) for name, parts in batches.items()}
     if (transitions := tables.get("transitions")) is not None:
         transitions = transitions.astype(dict.fromkeys(transitions.select_dtypes(str), "category"))
-    return IngestResult(transitions, tables.get("ria"), tables["peptides"])
+    return IngestResult(transitions, tables.get("ria"), tables["peptides"], tables.get("envelopes"))
 
 
 def with_design(settings: IngestSettings, reports: Sequence[Table]) -> IngestSettings:
-    """Take the design from the tables, if it is not given and they have been through ingest before."""
-    heads = [] if settings.design else map(head_of, reports)
+    """Unless it is given, take the design from tables that have been through ingest before, or hold envelopes."""
+    heads = [] if settings.design else list(map(head_of, reports))
+    if heads and all(map(holds_envelopes, heads)):
+        say("The input holds isotope envelopes, so the design is taken as heavy-water.")
+        return replace(settings, design=HEAVY_WATER)
     stated = {design for head in heads if DESIGN in head for design in head[DESIGN].unique()}
     return replace(settings, design=stated.pop()) if len(stated) == 1 and stated <= DESIGNS.keys() else settings
 
 
 def ingested(
-    reports: Sequence[Table], samples: pd.DataFrame | None, settings: IngestSettings, scratch: Path | None
+    reports: Sequence[Table],
+    samples: pd.DataFrame | None,
+    settings: IngestSettings,
+    scratch: Path | None,
+    precursor: pd.DataFrame | None = None,
 ) -> Output:
     """Yield the results in batches of whole proteins. The rows wait in `scratch` meanwhile, or else in memory."""
     are_rias = settings.heavy == "tracer" and all(map(is_ria_input, map(head_of, reports)))
-    for name, rows in (_from_rias if are_rias else _from_areas)(reports, samples, settings, scratch):
+    if settings.design == HEAVY_WATER and not are_rias:
+        output = from_envelopes(reports, samples, precursor, settings, scratch)
+    elif precursor is not None or settings.enrichment or settings.enrichment_rate:
+        raise InputError("ingest takes --precursor, --enrichment and --enrichment-rate only for isotope envelopes.")
+    else:
+        output = (_from_rias if are_rias else _from_areas)(reports, samples, settings, scratch)
+    for name, rows in output:
         if name == "transitions" and settings.heavy == "tracer":
             rows = rows.assign(**{TRACER_CHANNELS: constant(",".join(settings.labels), len(rows))})
-        is_marked = settings.design and name != "peptides"
+        is_marked = settings.design and name in ("transitions", "ria")
         yield name, rows.assign(**{DESIGN: constant(str(settings.design), len(rows))}) if is_marked else rows
 
 
 def is_ria_input(head: pd.DataFrame) -> bool:
-    return not is_engine_export(head) and holds_rias(head)
+    return not holds_envelopes(head) and not is_engine_export(head) and holds_rias(head)
 
 
 def _from_areas(

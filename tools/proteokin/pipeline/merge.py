@@ -67,7 +67,7 @@ def command(folders: Sequence[Path], out: Path, **_: Any) -> None:
             if name == _VERDICTS[tool][0]:
                 verdicts = _cells(merged / name, usecols=["status", "reason"])
                 summarise(verdicts["status"], verdicts["reason"], _VERDICTS[tool][1])
-        if tool == "quantify-lcms":
+        if tool == "quantify-lcms" and "proteins.tsv" in names:
             _calibrate_anew(merged)
 
 

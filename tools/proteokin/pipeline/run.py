@@ -22,12 +22,14 @@ from proteokin.fit_study.settings import StudySettings
 from proteokin.formats.reading import read_head, read_table
 from proteokin.inference.study.commands import TurnoverFiles
 from proteokin.ingest import command as ingest_command
+from proteokin.ingest.heavy_water.tables import holds_envelopes
 from proteokin.ingest.settings import IngestSettings
 from proteokin.ingest.tool import is_ria_input
 from proteokin.pipeline.stages import TurnoverStages, has_cohort, has_light_areas, has_paired_fluids
 from proteokin.pipeline.workflow import stage_folder as _stage
 from proteokin.pipeline.workflow import workflow_folder
 from proteokin.quantify_lcms import command as lcms_command
+from proteokin.quantify_lcms.envelopes.tool import holds_spectra
 from proteokin.quantify_lcms.settings import LcmsSettings
 from proteokin.report.settings import ReportSettings
 from proteokin.runtime.environment import usable_cores
@@ -90,10 +92,15 @@ def turnover(
         checkpoint_folder(out) as checkpoints,
         _workflow(out, "turnover", options, [*inputs, samples, prior_from, precursor]) as folder,
     ):
+        if ingest.design == "heavy-water" and any(map(holds_spectra, inputs)):
+            extracting = LcmsSettings(design=ingest.design, q_value=ingest.q_value, threads=ingest.threads)
+            lcms_command.execute(inputs, None, None, _stage(folder, "quantify-lcms"), extracting)
+            inputs = [folder / "quantify-lcms" / "isotopomers.tsv"]
         if len(inputs) == 1 and samples is None and is_ria_input(read_head(inputs[0])) and not ingest.censors_zeros:
             ria = inputs[0]
         else:
-            ingest_command.execute(inputs, samples, _stage(folder, "ingest"), ingest)
+            body_water = precursor if all(holds_envelopes(read_head(one)) for one in inputs) else None
+            ingest_command.execute(inputs, samples, _stage(folder, "ingest"), ingest, body_water)
             ria = folder / "ingest" / "ria.tsv"
         filter_command.execute(TurnoverFiles(ria, precursor), _stage(folder, "filter"), filtering)
         ria, verdicts = folder / "filter" / "ria.tsv", folder / "filter" / "observations.tsv"
@@ -135,6 +142,8 @@ def lcms(inputs: Sequence[Path], targets: Path | None, samples: Path | None, out
     With --heavy tracer it ends with ria.tsv, which 'proteokin run turnover' takes.
     """
     quantifying, summary = settings_from(LcmsSettings, options), settings_from(SrmSettings, options)
+    if quantifying.design == "heavy-water":
+        raise InputError("For heavy water, give the runs and their identifications to 'proteokin run turnover'.")
     with _workflow(out, "lcms", options, [*inputs, targets, samples]) as folder:
         lcms_command.execute(inputs, targets, samples, _stage(folder, "quantify-lcms"), quantifying)
         transitions = folder / "quantify-lcms" / "transitions.tsv"
@@ -156,6 +165,7 @@ def _workflow(
     out: Path, name: str, options: dict[str, Any], inputs: Sequence[Path | None]
 ) -> AbstractContextManager[Path]:
     settings = {key: value for key, value in options.items() if _is_setting(key)}
+    settings |= {"site_table": Path(settings["site_table"]).name} if "site_table" in settings else {}
     return workflow_folder(out, f"run {name}", settings, inputs, settings_from(ReportSettings, options))
 
 

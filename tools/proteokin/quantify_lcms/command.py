@@ -9,10 +9,12 @@ import click
 
 from proteokin.formats.reading import read_optional
 from proteokin.formats.writing import write_tables
+from proteokin.quantify_lcms.envelopes.tool import extract_envelopes
 from proteokin.quantify_lcms.settings import LcmsSettings
 from proteokin.quantify_lcms.tool import quantify_peptides
 from proteokin.runtime.options import INPUT_FILE, GroupedCommand, samples_option, targets_option, tool_options
 from proteokin.runtime.output import output_folder
+from proteokin.runtime.progress import say
 
 
 @click.command("quantify-lcms", cls=GroupedCommand, first=("targets", "heavy", "label"))
@@ -31,6 +33,9 @@ def command(
     FILE is mzML or mzXML (MS1, PRM or DIA spectra; SRM or SIM chromatograms), or Skyline's chromatogram export.
     Writes peptides.tsv, proteins.tsv, calibration.tsv, quality_controls.tsv, transitions.tsv, traces.tsv and, with a
     tracer, ria.tsv.
+
+    With --design heavy-water, give the identifications (mzIdentML, idXML or a table) beside the runs. It then writes
+    isotopomers.tsv, for ingest, and peptides.tsv.
     """
     execute(files, targets, samples, out, LcmsSettings(**options), part)
 
@@ -44,5 +49,10 @@ def execute(
     is_part: bool = False,
 ) -> None:
     with output_folder(out, "quantify-lcms", asdict(settings), [*files, targets, samples]) as folder:
+        if settings.design == "heavy-water":
+            if samples is not None:
+                say("The sample sheet is not needed for envelopes. Give it to ingest, with isotopomers.tsv.")
+            write_tables(extract_envelopes([*files, *filter(None, [targets])], settings, is_part=is_part), folder)
+            return
         result = quantify_peptides(files, read_optional(targets), read_optional(samples), settings, is_part=is_part)
         write_tables(result, folder)

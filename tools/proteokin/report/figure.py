@@ -159,6 +159,7 @@ def shortened(text: str, most: int) -> str:
 
 def dot_sizes(weights: Array) -> Array:
     """Diameters whose areas follow the weights."""
+    weights = np.nan_to_num(weights)  # a point that no fit has seen has none
     return np.asarray(np.clip(np.rint(8 * np.sqrt(weights / weights.max(initial=1e-300))), 3, 8))
 
 

@@ -18,6 +18,7 @@ from proteokin.runtime.provenance import PROVENANCE, read_provenance
 # Columns that tell each table from all others.
 SIGNATURES = {
     "ingest/peptides": {"peptide", "label_sites", "status"},
+    "ingest/envelopes": {"isotopomer", "natural"},
     "filter/funnel": {"rule", "removed"},
     "filter/observations": {"rule", "spearman"},
     "fit-study/runs": {"apparent_time_h", "label_ratio"},

@@ -10,6 +10,7 @@ from proteokin.formats.writing import write_tables
 from proteokin.runtime.options import tool_options
 from proteokin.runtime.output import output_folder
 from proteokin.runtime.progress import announce
+from proteokin.runtime.seeds import generator
 from proteokin.simulate.degradation import simulate_degradation
 from proteokin.simulate.settings import (
     DegradationSimulationSettings,
@@ -35,6 +36,9 @@ def turnover(out: Path, **options: Any) -> None:
     with output_folder(out, "simulate turnover", asdict(settings), []) as folder:
         study = simulate_turnover(settings)
         study.report.to_csv(folder / "report.csv", index=False, na_rep="#N/A")
+        if study.envelopes is not None:
+            for run in study.samples["run"]:
+                write_mzml(study.envelopes.spectra(run, generator(settings.seed, run)), folder / f"{run}.mzML", False)
         write_tables(study, folder, omit=["report"])
     announce(f"Wrote report.csv, samples.tsv and the truth to {out}")
 

@@ -33,6 +33,7 @@ _EXPERIMENTS = {
     "diet": Experiment(7, 720.0, math.inf, "two-rate", 0.05, 0.5, 0.0008, 0.015, "K", "[+6]"),
     "silac": Experiment(7, 36.0, math.inf, "one-pool", 0.5, 1.0, 0.01, 0.15, "K", "[+8]"),
     "chase": Experiment(7, 36.0, math.inf, "one-pool", 0.5, 0.95, 0.01, 0.15, "K", "[+8]"),
+    "heavy-water": Experiment(8, 720.0, math.inf, "one-pool", 0.5, 1.0, 0.0008, 0.025, "K", ""),
 }
 _FIRST_OVER_LAST = 1 / 18  # where the label only rises or falls, times are spaced on a log scale
 

@@ -20,7 +20,7 @@ class TurnoverSimulationSettings(Settings):
         "With --paired-fluids: the exchange rates lie up to this factor above or below the published ones.",
         at_least=1,
     )
-    design: Literal["infusion", "diet", "silac", "chase"] = setting(
+    design: Literal["infusion", "diet", "silac", "chase", "heavy-water"] = setting(
         "infusion", "The kind of experiment, which sets the tracer, the kinetics, the times and the rates."
     )
     sampling: Literal["serial", "one-each", "one-time", "mixed"] = setting(
@@ -86,6 +86,12 @@ class TurnoverSimulationSettings(Settings):
     outlier_share: float = setting(0.02, "Share of the points with an interference.", at_least=0, at_most=1)
     missing_share: float = setting(0.03, "Share of the points that are missing.", at_least=0, at_most=1)
     junk_share: float = setting(0.15, "Share of the peptides that show no turnover.", at_least=0, at_most=0.9)
+    enrichment: float = setting(0.046, "Heavy water: the deuterium fraction of body water.", above=0, at_most=0.2)
+    enrichment_rate: float | None = setting(
+        None, "Heavy water: the rate per hour at which the enrichment nears that. [default: at once]", above=0
+    )
+    site_sd: float = setting(0.04, "Heavy water: SD of a peptide's ln sites around the published table's.", at_least=0)
+    mzml: bool = setting(False, "Heavy water: also write each run as mzML, and identifications.tsv.")
 
 
 @dataclass(frozen=True, kw_only=True)

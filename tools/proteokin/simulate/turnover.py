@@ -16,6 +16,7 @@ from proteokin.simulate.designs import (
     with_swapped_times,
 )
 from proteokin.simulate.fluids import paired_curves, paired_parameters
+from proteokin.simulate.heavy_water import Envelopes, water_envelopes, water_peptides
 from proteokin.simulate.labelling import labelled_forms
 from proteokin.simulate.sequences import numbered, tryptic_peptide
 from proteokin.simulate.settings import TurnoverSimulationSettings
@@ -36,6 +37,8 @@ class TurnoverSimulation:
     truth: pd.DataFrame  # for each protein, subject and fluid
     truth_peptides: pd.DataFrame
     truth_curves: pd.DataFrame | None = None  # with paired fluids
+    identifications: pd.DataFrame | None = None  # with heavy water's mzML
+    envelopes: Envelopes | None = None  # with heavy water's mzML: it makes each run's spectra
 
 
 def simulate_turnover(settings: TurnoverSimulationSettings | None = None) -> TurnoverSimulation:
@@ -56,6 +59,8 @@ def simulate_turnover(settings: TurnoverSimulationSettings | None = None) -> Tur
     times, courses = sampling_times(settings, experiment), time_courses(settings)
     samples, peptides = sample_sheet(courses, times, settings), _peptides(settings, experiment, random)
     courses["course"] = range(len(courses))
+    if settings.design == "heavy-water":
+        return _heavy_water(_true_parameters(courses, settings, experiment, random), samples, settings, random)
     if settings.paired_fluids:
         truth, truth_curves, observed = _paired_truth(courses, times, settings, experiment, random)
         truth = truth.merge(courses[[*_COURSE, "course"]], on=_COURSE, how="left")
@@ -85,6 +90,23 @@ def simulate_turnover(settings: TurnoverSimulationSettings | None = None) -> Tur
         truth.drop(columns="course"),
         peptides[["protein", "peptide", "label_sites", "kind"]],
         truth_curves,
+    )
+
+
+def _heavy_water(
+    truth: pd.DataFrame, samples: pd.DataFrame, settings: TurnoverSimulationSettings, random: np.random.Generator
+) -> TurnoverSimulation:
+    """The report is a plain table of isotopomers."""
+    peptides = water_peptides(settings, sorted(set(truth["protein"])), random)
+    envelopes, enrichment = water_envelopes(peptides, truth, samples, settings, random)
+    sheet = samples[["run", *_COURSE, "time_h", *["batch"] * (settings.batch_effect > 0)]].assign(enrichment=enrichment)
+    return TurnoverSimulation(
+        envelopes.table(settings, random),
+        with_swapped_times(sheet) if settings.swapped_runs else sheet,
+        truth.drop(columns="course"),
+        peptides.drop(columns="rate_ratio"),
+        identifications=envelopes.identifications(random) if settings.mzml else None,
+        envelopes=envelopes if settings.mzml else None,
     )
 
 

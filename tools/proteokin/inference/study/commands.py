@@ -30,6 +30,6 @@ def turnover_run(
     with output_folder(out, tool, record, [getattr(files, field.name) for field in fields(files)]) as folder:
         source = RiaStudy(TableFile(files.ria), folder, settings.design)
         survey = Survey.of(source, settings, read_optional(files.precursor))
-        record |= asdict(survey.settings) | {"precursor": files.precursor is not None}
+        record |= asdict(survey.settings) | {"precursor": bool(survey.labelling.measured)}
         record |= {"shard": source.shard} if source.shard else {}
         yield folder, survey

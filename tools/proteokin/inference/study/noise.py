@@ -32,7 +32,12 @@ def learn_noise(fits: Sequence[Fit], runs: Sequence[Run], before: Noise) -> Nois
         return before
     reference = before.reference_intensity
     each = [
-        variance_terms(fit.mean, np.nan_to_num(fit.model.points.intensity / reference, nan=1.0), fit.used)
+        variance_terms(
+            fit.mean,
+            np.nan_to_num(fit.model.points.intensity / reference, nan=1.0),
+            fit.used,
+            fit.model.points.relative_sd,
+        )
         for fit in fits
     ]
     terms = np.array([gathered([own[row] for own in each]) for row in range(len(each[0]))])

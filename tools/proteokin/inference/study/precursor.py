@@ -29,6 +29,11 @@ class Precursor:
 
 
 def first_precursor(proteins: Sequence[Points], labelling: Labelling) -> Precursor:
+    found = _searched(proteins, labelling)
+    return replace(found, plateau=1.0) if labelling.estimates_enrichment else found  # ingest has searched for it
+
+
+def _searched(proteins: Sequence[Points], labelling: Labelling) -> Precursor:
     wants_rate = labelling.form == "two-rate" and labelling.precursor_per_h is None
     wants_plateau = labelling.plateau == "shared"
     if len(proteins) < FEWEST_PROTEINS or not (wants_rate or wants_plateau):

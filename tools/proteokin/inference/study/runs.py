@@ -186,7 +186,7 @@ def _add_protein(
     # Changing the delay is changing the time.
     change = model.curve(predictors | {"delay_h": predictors["delay_h"] + points.time_h - candidates[:, None]}) - curve
     # A change in ln(heavy / light) moves an RIA by about this much for each unit.
-    unit = np.clip(curve * (1 - curve), 0, None)
+    unit = np.clip(model.ratio_loading(curve), 0, None)
     unit = np.maximum(unit, 0.2 * np.median(unit[model.used]) + 1e-6)
     sd = np.sqrt(fit.variance + (_BIOLOGICAL_SD * unit) ** 2)
     log_intensity = np.log(points.intensity)

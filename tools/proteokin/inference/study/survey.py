@@ -9,10 +9,12 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from proteokin.formats.heavy_water import CURVE, ENVELOPE_AREA, ESTIMATED, carried_precursor
 from proteokin.formats.ria import RiaStudy
 from proteokin.inference.mixed.covariates import covariate_names, covariate_values
 from proteokin.inference.settings import CovariateSettings, KineticSettings, StudyOptions
 from proteokin.inference.study import mixed_forms
+from proteokin.inference.study.fast_proteins import Plateau, plateau_of
 from proteokin.inference.study.growth import ESTIMATE, Growth, estimated_growth, stated_growth
 from proteokin.inference.study.learning import LearnedStudy, learn_study
 from proteokin.inference.study.medium import impure_medium
@@ -54,7 +56,9 @@ class Survey:
             Run(Course(subject, fluid, group), float(time_h), run): fraction
             for subject, fluid, group, time_h, run, fraction, *_ in runs.itertuples(index=False)
         }
-        labelling = labelling_of(settings, precursor, runs.groupby("subject", observed=True)["time_h"].max().to_dict())
+        last_h = runs.groupby("subject", observed=True)["time_h"].max().to_dict()
+        labelling = labelling_of(settings, _precursor_of(source, precursor), last_h)
+        labelling = replace(labelling, estimates_enrichment=ESTIMATED in source.columns and settings.plateau == 1)
         is_default = settings.design == "infusion" and given.labelling_hours is None and given.kinetics is None
         stated = (given.kinetics, given.plateau, given.precursor_rate, given.labelling_hours, precursor)
         is_open = settings.design in ("diet", "silac") and all(one is None for one in stated) and given.delay == 0
@@ -103,6 +107,12 @@ class Survey:
         return len({run.time_h for run in self.fractions if self.labelling.informs(np.array(run.time_h))}) == 1
 
     @cached_property
+    def fast_plateaus(self) -> dict[str, Plateau]:
+        """For heavy water, in each fluid."""
+        fluids = self.sample.items() if self.labelling.is_heavy_water else []
+        return {fluid: plateau_of(proteins, self.labelling) for fluid, proteins in fluids}
+
+    @cached_property
     def findings(self) -> dict[str, str]:
         """What the sample says against the design, and what had to be assumed for want of times."""
         proteins, labelling, found = [points for own in self.sample.values() for points in own], self.labelling, {}
@@ -112,6 +122,8 @@ class Survey:
             found[_RECYCLED] = mixed_forms.as_text(curves)
         elif labelling.is_pure_switch and labelling.plateau == 1 and not labelling.is_chase:
             warnings.append(impure_medium(proteins))
+        if labelling.plateau == 1 and not labelling.estimates_enrichment:
+            warnings += [one.warning for one in self.fast_plateaus.values()]
         if self._has_one_time and labelling.plateau == "shared":
             if labelling.is_chase:
                 raise InputError(
@@ -157,7 +169,7 @@ class Survey:
     def options(self) -> dict[str, str]:
         """Return the options that a study and the fits that use it must agree on."""
         values = {option_name(name): getattr(self.settings, name) for name in _KINETIC_OPTIONS}
-        measured = self.labelling.measured
+        measured = {} if CURVE in self.source.columns else self.labelling.measured
         values["--precursor"] = (
             f"of checksum {hashlib.sha256(repr(measured).encode()).hexdigest()[:8]}" if measured else None
         )
@@ -173,3 +185,12 @@ class Survey:
             for fluid, proteins in self.sample.items()
         }
         return studies, study_table(studies, self.options() | self.findings)
+
+
+def _precursor_of(source: RiaStudy, given: pd.DataFrame | None) -> pd.DataFrame | None:
+    """New fractions hold only for the enrichment that they were worked out with, so they carry its curve."""
+    if CURVE in source.columns:
+        return carried_precursor(source.distinct(["subject", CURVE]), source.source)
+    if given is not None and ENVELOPE_AREA in source.columns:
+        raise InputError(f"{source.source} was worked out for a level enrichment. Give --precursor to ingest instead.")
+    return given

@@ -75,6 +75,8 @@ class Labelling:
     delay_h: float | None = 0.0  # None if it is fitted
     precursor_per_h: float | None = None
     measured: Mapping[str, MeasuredPrecursor] = field(default_factory=dict)  # by subject; '' serves all others
+    is_heavy_water: bool = False
+    estimates_enrichment: bool = False  # of body water, so that the plateau is only roughly 1
     recycled: Mapping[tuple[str, str], RecycledPrecursor] = field(default_factory=dict)  # instead, by fluid and group
     converts_arginine: bool = False  # as cultured cells do, into proline
 
@@ -82,16 +84,17 @@ class Labelling:
     def is_pure_switch(self) -> bool:
         """Whether one label is the old protein and the other the new, or nearly so."""
         is_pure = isinstance(self.plateau, str) or self.plateau >= _NEARLY_PURE
-        return self.form == "one-pool" and bool(np.isinf(self.labelling_h)) and is_pure
+        return self.form == "one-pool" and bool(np.isinf(self.labelling_h)) and is_pure and not self.is_heavy_water
 
     def informs(self, time_h: Array) -> Mask:
         """No tracer is in by time 0, so what is seen then is interference. A chase starts there."""
         return time_h >= 0 if self.is_chase else time_h > 0
 
     def uses(self, time_h: Array) -> Mask:
-        """On a diet, time 0 tells each ion's background, which could otherwise pass for a fast precursor."""
+        """On a diet, time 0 tells each ion's background, which could otherwise pass for a fast precursor. With
+        heavy water, it tells its interference."""
         is_diet = self.form == "two-rate" and np.isinf(self.labelling_h) and self.shift != "none"
-        return time_h >= 0 if is_diet else self.informs(time_h)
+        return time_h >= 0 if is_diet or self.is_heavy_water else self.informs(time_h)
 
     def unknowns(self, time_h: Array) -> Unknowns:
         times = np.unique(time_h[self.informs(time_h)])
@@ -99,6 +102,7 @@ class Labelling:
         has_shift = self.shift == "fit" or (
             self.shift == "auto" and not (is_monotone and len(times) < _FEWEST_TIMES_FOR_A_SHIFT)
         )
+        has_shift |= self.shift == "auto" and self.is_heavy_water
         if self.plateau != "auto":
             return Unknowns(self.plateau, has_shift)
         if is_monotone and len(times) < _FEWEST_TIMES_FOR_A_PLATEAU and self.form in ("one-pool", "measured"):
@@ -189,6 +193,7 @@ def labelling_of(settings: KineticSettings, precursor: pd.DataFrame | None, last
         form="measured" if curves else settings.kinetics,
         labelling_h=settings.labelling_hours,
         is_chase=settings.design == "chase",
+        is_heavy_water=settings.design == "heavy-water",
         plateau=settings.plateau,
         shift=settings.shift,
         delay_h=None if settings.delay == "fit" else settings.delay,

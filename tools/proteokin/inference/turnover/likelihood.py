@@ -83,7 +83,7 @@ class CurveLikelihood:
         nothing = np.zeros((len(self._membership), 1))
         self.fitted = self._curves(nothing, nothing)[:, 0]
         if (sample := fit.effects_of("sample")) is not None:
-            times, slope = self._at.time_h.reshape(courses, -1, 1), np.abs(self.fitted * (1 - self.fitted))[..., None]
+            times, slope = self._at.time_h.reshape(courses, -1, 1), np.abs(model.ratio_loading(self.fitted))[..., None]
             shared = (
                 (times == times.swapaxes(1, 2))
                 * slope

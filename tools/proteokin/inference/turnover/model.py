@@ -8,7 +8,7 @@ Biometrics 46, 673), which extends Eq. 3 of Lehmann et al. 2024 (Bioinformatics 
 
 Terms in brackets are the same for all proteins, and come from the study. The others are the protein's own, and their
 variances are moderated across proteins. For each subject's own, unshrunk rate, `group + covariates + subject` gives way
-to one free value for each time course.
+to one free value for each time course. For heavy water, ln takes the place of logit, and peptides differ in plateau.
 """
 
 from collections.abc import Callable, Iterator, Mapping
@@ -250,8 +250,14 @@ class Model:
     def mean(self, predictors: Predictors, curve: Array) -> Array:
         """Return the expected RIA, given the curve."""
         gain = np.exp(np.minimum(predictors["log_ratio"], 10))
-        ria = curve * gain / (1 + np.minimum(curve, 1) * (gain - 1) + 1e-300)
+        ria = curve * gain
+        if not self.labelling.is_heavy_water:
+            ria = ria / (1 + np.minimum(curve, 1) * (gain - 1) + 1e-300)
         return np.asarray(ria - predictors["shift"] * self.shift_loading(ria))
+
+    def ratio_loading(self, ria: Array) -> Array:
+        """The derivative of an RIA by `log_ratio`. A new fraction scales with its sample's enrichment, even past 1."""
+        return ria if self.labelling.is_heavy_water else ria * (1 - ria)
 
     def shift_loading(self, ria: Array) -> Array:
         """A background cannot lift an RIA that is already 1, so with a plateau of 1 it fades as the label rises."""
@@ -327,6 +333,8 @@ class Model:
             yield from term(f"peptide {word}", target, points.peptide, False, contamination=extreme)
             if is_repeated:
                 yield from term(f"observation {word}", target, points.observation, True)
+        if self.labelling.is_heavy_water and not self.fits_plateau:  # a table gives a peptide's sites only roughly
+            yield from term("peptide plateau", "log_lambda", points.peptide, False)
         if has_shift:
             yield from term("ion shift", "shift", points.ion, False)
         if has_shift and self.weakness is not None:

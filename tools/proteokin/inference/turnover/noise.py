@@ -8,6 +8,9 @@ and of ion counting:
 
 The c and the runs' factors are the study's. The other three factors are each protein's own, moderated across proteins.
 Where a channel was too weak to see, the RIA lies beyond a bound, or was lost by chance with probability `dropout`.
+
+A new fraction from an isotope envelope is no less noisy at 0 or 1. There x = m, and s has the point's `relative_sd` as
+a further factor.
 """
 
 from collections.abc import Mapping
@@ -43,15 +46,19 @@ class Noise:
 PUBLISHED_NOISE = Noise(tail_degrees=np.inf, is_published=True)
 
 
-def variance_terms(mean: Array, relative_intensity: Array, used: Mask, is_learned: bool = True) -> Array:
+def variance_terms(
+    mean: Array, relative_intensity: Array, used: Mask, relative_sd: Array, is_learned: bool = True
+) -> Array:
     """Return each of TERMS [term, point]."""
-    x = np.maximum(mean * (1 - mean), 0.0)
+    is_ratio = np.isnan(relative_sd)
+    x = np.maximum(np.where(is_ratio, mean * (1 - mean), mean), 0.0)
     # Where the curve touches 0 or 1 the measurement does not, and must not count as exact. One protein alone is
     # too little to show that its lowest points deserve nearly all the weight, least of all if its curve misses them.
     highest = x.max(where=used, initial=0)
     x = np.maximum(x, _LEAST_LEVEL * highest) if is_learned else x + _ADDED_LEVEL * highest
     x, inverse = x + 1e-6, 1 / relative_intensity
-    return np.array([np.ones(len(x)), x, x * x, inverse, x * inverse, inverse * inverse])
+    terms = np.array([np.ones(len(x)), x, x * x, inverse, x * inverse, inverse * inverse])
+    return terms if is_ratio.all() else terms * np.where(is_ratio, 1.0, relative_sd**2)
 
 
 def t_density(z: Array, degrees: float) -> Array:
@@ -90,7 +97,7 @@ class ProteinNoise:
     def begin(self, mean: Array, counted: Mask) -> None:
         """Start from the scatter around a first curve, which errs on the large side."""
         if self.noise.coefficients is None:
-            terms = variance_terms(mean, self._intensity, self._used, is_learned=False)[:, counted]
+            terms = variance_terms(mean, self._intensity, self._used, self._points.relative_sd, False)[:, counted]
             self._coefficients = self._usual = 1 / (len(TERMS) * np.median(terms, axis=1))
         squares = ((self._points.ria - mean) ** 2 / self.variance(mean))[counted]
         first = next(iter(self.factors.values()))
@@ -100,7 +107,9 @@ class ProteinNoise:
         if self.noise.is_published:
             variance = 1 / self._points.published_weight
         else:
-            self._terms = variance_terms(mean, self._intensity, self._used, self.noise.coefficients is not None)
+            self._terms = variance_terms(
+                mean, self._intensity, self._used, self._points.relative_sd, self.noise.coefficients is not None
+            )
             variance = self._coefficients @ self._terms * self._run_factor
         for name, codes in self._levels.items():
             variance = variance * self.factors[name][codes]

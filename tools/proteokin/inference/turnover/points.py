@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from proteokin.formats.heavy_water import ENVELOPE_AREA, RELATIVE_SD
 from proteokin.formats.schemas import REFERENCE_RATIO
 from proteokin.inference.abundance import label_sites
 from proteokin.models.arrays import Array, Indices, Mask, codes_of, first_of, maxima, totals
@@ -44,6 +45,7 @@ class Points:
     side: Indices  # BELOW, SEEN or ABOVE
     intensity: Array  # light + heavy; NaN without areas
     heavy: Array
+    relative_sd: Array  # of a new fraction from an isotope envelope; NaN for a ratio of two channels
     outlier: Mask  # as marked in the table
     sites: Indices  # 0 where unknown
     labelled: Indices  # sites that the heavy form has labelled, ANY_FORM or UNKNOWN_FORM
@@ -141,7 +143,8 @@ def points_of(
         value = np.select([side == BELOW, side == ABOVE], [limit / (seen + limit), seen / (seen + limit)], given)
         # A table may have the RIA and one of the two areas.
         total = np.where(np.isnan(light), heavy / given, np.where(np.isnan(heavy), light / (1 - given), light + heavy))
-    total = np.where(side == SEEN, total, seen)
+    total = ria[ENVELOPE_AREA].to_numpy(dtype=float) if ENVELOPE_AREA in ria else np.where(side == SEEN, total, seen)
+    relative_sd = ria[RELATIVE_SD].to_numpy(dtype=float) if RELATIVE_SD in ria else np.full(len(ria), np.nan)
     total = np.where(np.isfinite(total) & (total > 0), total, np.nan)
 
     def numbered(keys: list[str]) -> Indices:
@@ -165,7 +168,9 @@ def points_of(
         ria=value,
         side=side.astype(np.intp),
         intensity=total,
-        heavy=np.where(np.isnan(heavy), total * given, heavy),
+        # An envelope's noise does not follow its label, so its whole area weighs it.
+        heavy=np.where(np.isnan(heavy), total * np.where(np.isnan(relative_sd), given, 1.0), heavy),
+        relative_sd=relative_sd,
         outlier=ria["outlier"].to_numpy(dtype=bool),
         sites=sites,
         labelled=np.where(sites > 1, np.minimum(forms[labelled_form], sites), 1),

@@ -64,7 +64,7 @@ def lacks(model: Model, unit: Indices) -> dict[int, str]:
     reasons = {}
     for code in range(len(times)):
         if times[code] < needed or (needed > 1 and counts[code] <= needed):
-            is_censored = counts[code] == 0 and model.used[unit == code].any()
+            is_censored = counts[code] == 0 and (model.used & ~model.seen)[unit == code].any()
             reasons[code] = (
                 "one channel is too weak to see" if is_censored else too_few_points(counts[code], times[code])
             )

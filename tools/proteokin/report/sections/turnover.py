@@ -7,6 +7,7 @@ from proteokin.report.courses import Courses, region, unseen_caption
 from proteokin.report.figure import BLUE, GREEN, INK, ORANGE, VERMILION, Axis, Figure, dot_sizes
 from proteokin.report.results import Results
 from proteokin.report.section import Column, Groups, Section, joined, phrase, spread
+from proteokin.report.sections.envelopes import METHODS, envelope_figures
 
 TIME, RIA = "time (h)", "relative isotope abundance"
 _UNIT = ["protein", "subject", "fluid", "group"]
@@ -21,6 +22,8 @@ _METHODS = {"bayes": "Bayes", "qnb": "QNB"}
 
 def ingest(results: Results) -> Section | None:
     peptides = results.tables.get("ingest/peptides")
+    if (envelopes := results.tables.get("ingest/envelopes")) is not None:
+        return Section("ingest", "Isotope envelopes", "peptide", peptides, METHODS, envelope_figures(envelopes))
     return None if peptides is None else Section("ingest", "Reading the report", "peptide", peptides, "")
 
 

@@ -1,0 +1,109 @@
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.stats import binom
+
+import proteokin as pk
+from proteokin.formats.formulas import formula_of
+from proteokin.formats.identifications import read_identifications
+from proteokin.formats.masses import atoms, isotope_pattern
+from tests.places import read_tsv
+
+PEPTIDE = "AGLEDSAVQEAK"
+DAYS = np.array([0, 2, 5, 10, 20, 30])
+
+
+def exact_fractions(tmp_path, enrichment_at, k, **options):
+    """Molecules are summed by the day they were made. Each residue has two sites. Also return their mean enrichment."""
+    rows, means = [], []
+    for day in DAYS:
+        edges = np.linspace(0, day, 2001)
+        shares, p = np.diff(np.exp(-k * (day - edges))), enrichment_at((edges[1:] + edges[:-1]) / 2)
+        label = shares @ binom.pmf(np.arange(6), 2 * len(PEPTIDE), p[:, None]) + np.exp(-k * day) * np.eye(6)[0]
+        areas = 1e8 * np.convolve(isotope_pattern(atoms(PEPTIDE)), label)[:6]
+        rows.append({"protein": "P", "peptide": PEPTIDE, "run": f"d{day}", "time_d": day})
+        rows[-1] |= {f"m{peak}": area for peak, area in enumerate(areas)}
+        means.append(shares @ p)
+    pd.DataFrame({"amino_acid": list("ACDEFGHIKLMNPQRSTVWY"), "sites": 2}).to_csv(tmp_path / "sites.csv", index=False)
+    settings = pk.IngestSettings(site_table=str(tmp_path / "sites.csv"), enrichment=0.05, **options)
+    return pk.ingest_reports(pd.DataFrame(rows), None, settings).ria["ria"].to_numpy(), np.array(means)
+
+
+def test_exact_envelopes_give_the_new_fraction(tmp_path):
+    found, _ = exact_fractions(tmp_path, lambda days: 0.05 + 0 * days, 0.1)
+    assert found == pytest.approx(1 - np.exp(-0.1 * DAYS), abs=1e-5)
+
+
+@pytest.mark.parametrize("k", [0.03, 0.5])
+def test_a_molecule_keeps_the_enrichment_of_its_day(tmp_path, k):
+    found, means = exact_fractions(tmp_path, lambda days: 0.05 * (1 - np.exp(-0.12 * days)), k, enrichment_rate=0.005)
+    assert found == pytest.approx(means / (0.05 * (1 - np.exp(-0.12 * 30))), abs=0.005)
+
+
+def test_a_percentage_is_no_enrichment():
+    table = pd.DataFrame({"protein": ["P"], "peptide": PEPTIDE, "run": "a", "m0": 5.0, "m1": 4.0})
+    with pytest.raises(pk.InputError, match="not a percentage"):
+        pk.ingest_reports(table, pd.DataFrame({"run": ["a"], "time_d": 3, "enrichment": 4.6}))
+
+
+@pytest.mark.parametrize(
+    "written", ["AcmK", "AC[160]M[147]K", "K.AC[+57.0215]M[15.99]K.A", "AC(UniMod:4)M(Oxidation)K"]
+)
+def test_modifications_count_in_the_formula(written):
+    assert formula_of(written).atoms == {"C": 19, "H": 36, "N": 6, "O": 7, "S": 2}
+
+
+def test_mzidentml_gives_the_best_match_in_minutes(tmp_path):
+    (tmp_path / "a.mzid").write_text(
+        """<MzIdentML xmlns="urn:x"><DBSequence id="d" accession="P1"/><Peptide id="p"><PeptideSequence>ACK
+        </PeptideSequence><Modification location="2" monoisotopicMassDelta="57.02146"/></Peptide>
+        <PeptideEvidence id="e" dBSequence_ref="d"/><SpectraData id="s" location="raw/run1.mzML"/>
+        <SpectrumIdentificationResult id="r" spectraData_ref="s">
+        <SpectrumIdentificationItem rank="1" peptide_ref="p" chargeState="2" passThreshold="true">
+        <PeptideEvidenceRef peptideEvidence_ref="e"/></SpectrumIdentificationItem>
+        <cvParam accession="MS:1000016" value="90" unitName="second"/></SpectrumIdentificationResult></MzIdentML>"""
+    )
+    assert list(read_identifications(tmp_path / "a.mzid", 0.01).iloc[0, :5]) == ["run1", "P1", "AC[+57.0215]K", 2, 1.5]
+
+
+def test_d2omes_files_give_what_the_plain_table_does(shared_data):
+    folder = shared_data / "heavy_water"
+    native = pk.ingest_reports(sorted(folder.glob("d2ome/*.Quant.csv")), pk.read_table(folder / "d2ome/files.txt")).ria
+    table = read_tsv(folder / "heart_isotopomers.tsv.gz").query("protein in ['ACYP1_MOUSE', 'ALBU_MOUSE']")
+    plain = pk.ingest_reports(table, read_tsv(folder / "heart_samples.tsv")).ria
+    both = plain.merge(native, on=["protein", "peptide", "charge", "run", "time_h"])
+    assert both["protein"].nunique() == 2 and len(both) > 600
+    assert (both["ria_x"] - both["ria_y"]).abs().max() < 1e-3
+    assert native.loc[native["peptide"] == "FcVGLQK", "shared"].all()
+
+
+@pytest.mark.parametrize("source", ["0.7.2", "1.1.0", "mzML"])
+def test_unlabelled_albumin_is_not_new(shared_data, source):
+    table = shared_data / f"heavy_water/riana/bsa_v{source}_riana.txt"
+    if source == "mzML":
+        files = [shared_data / "mzml" / name for name in ("BSA1.mzML.gz", "BSA1_OMSSA.idXML")]
+        table = pk.extract_envelopes(files).isotopomers
+    sheet = pd.DataFrame({"run": ["BSA1"], "time_h": 0})
+    ria = pk.ingest_reports([table], sheet, pk.IngestSettings(enrichment=0.046)).ria["ria"].dropna()
+    assert len(ria) == 10 and abs(ria.median()) < 0.06
+
+
+@pytest.mark.parametrize("source", ["table", "mzML"])
+def test_rates_are_found_under_a_rising_enrichment(proteokin, tmp_path, source):
+    study = ["--design", "heavy-water", "--proteins", 16, "--subjects", 1, "--enrichment-rate", 0.005]
+    proteokin("simulate", "turnover", *study, *["--mzml"] * (source == "mzML"), "--out", tmp_path)
+    inputs = [*tmp_path.glob("*.mzML"), tmp_path / ("identifications.tsv" if source == "mzML" else "report.csv")]
+    options = ["--design", "heavy-water", "--method", "bayes", "--threads", 1, "--out", tmp_path / "out"]
+    proteokin("run", "turnover", *inputs, "--samples", tmp_path / "samples.tsv", *options)
+    fits = read_tsv(tmp_path / "out/fit-individual/individual.tsv").merge(
+        read_tsv(tmp_path / "truth.tsv"), on="protein"
+    )
+    errors = np.log(fits["k_c_per_h_x"] / fits["k_c_per_h_y"])
+    print(
+        source,
+        errors.median(),
+        errors.abs().median(),
+        fits["k_c_per_h_y"].between(fits["k_c_per_h_lower"], fits["k_c_per_h_upper"]).mean(),
+    )
+    assert errors.count() >= 14 and errors.abs().median() < 0.12
+    assert "Isotope envelopes" in (tmp_path / "out/report/report.html").read_text()

@@ -1,0 +1,53 @@
+"""enrichment.tsv: whether the enrichment of a heavy-water study suits its fast proteins."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from proteokin.formats.heavy_water import ENRICHMENT
+from proteokin.formats.schemas import with_intervals
+from proteokin.formats.tables import Name, table_of, with_interval
+from proteokin.inference.study.learning import LearnedStudy
+from proteokin.inference.study.survey import Survey
+from proteokin.inference.turnover.terms import Effect
+from proteokin.runtime.errors import count_of
+from proteokin.runtime.progress import say
+from proteokin.runtime.status import verdict
+
+_COLUMNS = [*with_intervals(ENRICHMENT), "source", "fast_proteins", *with_intervals("fast_plateau"), "status", "reason"]
+_UNCHECKED = "too few proteins level off to check the enrichment"
+
+
+def enrichment_table(survey: Survey, studies: Mapping[str, LearnedStudy]) -> pd.DataFrame | None:
+    if not survey.fast_plateaus:
+        return None
+    rows: dict[Name, dict[str, Any]] = {}
+    is_estimated = survey.labelling.estimates_enrichment
+    for fluid, found in survey.fast_plateaus.items():
+        level, effects = np.array([_typical_enrichment(survey, fluid), np.nan, np.nan]), studies[fluid].study.effects
+        place = f" in {fluid}" * bool(fluid)
+        if is_estimated and (at := effects.place.get(Effect("plateau"))) is not None:
+            reach = 1.96 * np.sqrt(effects.covariance[at, at])
+            level = level[0] * np.exp(effects.values[at] + reach * np.array([0, -1, 1]))
+            say(f"The enrichment{place} is estimated as {level[0]:.4f} ({level[1]:.4f} to {level[2]:.4f}).")
+        if np.isnan(found.value):
+            say(f"{_UNCHECKED.capitalize()}{place}.")
+        else:
+            say(f"{count_of(found.proteins, 'fast protein')}{place} level off at a new fraction of {found.value:.2f}.")
+        rows[(fluid,)] = {
+            **with_interval(ENRICHMENT, level),
+            "source": "estimated" if is_estimated else "given",
+            "fast_proteins": found.proteins,
+            **with_interval("fast_plateau", found.interval),
+            **verdict([_UNCHECKED] if np.isnan(found.value) else list(filter(None, [found.warning]))),
+        }
+    return table_of(rows, ["fluid"], _COLUMNS)
+
+
+def _typical_enrichment(survey: Survey, fluid: str) -> float:
+    if ENRICHMENT not in survey.source.columns:
+        return np.nan
+    runs = survey.source.distinct(["fluid", "run", ENRICHMENT])
+    return float(pd.to_numeric(runs.loc[runs["fluid"] == fluid, ENRICHMENT], errors="coerce").median())

@@ -1,0 +1,49 @@
+"""What a table of isotopomers looks like, and what ria.tsv carries for heavy water."""
+
+import re
+from itertools import count, takewhile
+
+import pandas as pd
+
+from proteokin.formats.columns import Columns
+from proteokin.formats.designs import DesignName
+from proteokin.formats.precursor import Curve
+from proteokin.runtime.errors import InputError
+
+HEAVY_WATER: DesignName = "heavy-water"
+PEAKS = [f"m{number}" for number in range(6)]  # as many as are read
+
+ENVELOPE_AREA, RELATIVE_SD = "envelope_area", "relative_sd"
+ENRICHMENT, CURVE, ESTIMATED = "enrichment", "enrichment_curve", "enrichment_estimated"
+
+
+def peak_headers(columns: Columns) -> list[str]:
+    """Return the headers m0, m1, ... (or iso0, iso1, ...), or none if there are not two."""
+    for prefix in ("m", "iso"):
+        names = list(takewhile(columns.alike, (f"{prefix}{number}" for number in count())))
+        if len(names) >= 2:
+            return [columns.require(name) for name in names[: len(PEAKS)]]
+    return []
+
+
+def curve_text(curve: Curve) -> str:
+    """Write hours and shares of the highest enrichment in one cell, so that every row, and so every shard, has them."""
+    return " ".join(f"{time_h:.6g}:{level / max(curve[1]):.4g}" for time_h, level in zip(*curve, strict=True))
+
+
+def carried_precursor(curves: pd.DataFrame, source: str) -> pd.DataFrame:
+    """Turn the distinct rows of `subject` and CURVE into a table as --precursor takes it."""
+    curves = curves.astype(str)
+    number = r"\d+(\.\d+)?(e[+-]\d+)?"
+    is_sound = all(re.fullmatch(rf"({number}:{number}( |$)){{2,}}", text) for text in curves[CURVE].unique())
+    if not is_sound or curves["subject"].duplicated().any():
+        raise InputError(f"{source}, column {CURVE!r}: it is not as ingest wrote it. Ingest all runs together again.")
+    if not (curves["subject"] == "").any():  # subjects with one curve share their fitted curves too
+        is_usual = curves[CURVE] == curves[CURVE].mode()[0]
+        curves = curves.assign(subject=curves["subject"].mask(is_usual & (is_usual.sum() > 1), "")).drop_duplicates()
+    rows = [
+        (subject, *map(float, point.split(":")))
+        for subject, text in curves[["subject", CURVE]].itertuples(index=False)
+        for point in text.split()
+    ]
+    return pd.DataFrame(rows, columns=["subject", "time_h", ENRICHMENT])

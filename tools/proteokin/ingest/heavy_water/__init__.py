@@ -1,0 +1,1 @@
+"""Heavy water: from isotope envelopes to the new fraction, which stands in ria.tsv as an RIA does."""

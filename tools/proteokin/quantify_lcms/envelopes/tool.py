@@ -1,0 +1,135 @@
+"""`quantify-lcms --design heavy-water` as a function."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from proteokin.formats.formulas import Formula, formula_of
+from proteokin.formats.heavy_water import PEAKS
+from proteokin.formats.identifications import identification_format, read_identifications
+from proteokin.formats.masses import DEUTERIUM_STEP, ISOTOPE_STEP, PROTON
+from proteokin.formats.samples import refuse_repeated_runs
+from proteokin.formats.site_tables import DEFAULT_SITES, site_table
+from proteokin.formats.spectra import run_name, spectrum_format
+from proteokin.formats.tolerance import Tolerance
+from proteokin.models.arrays import Array
+from proteokin.quantify_lcms.envelopes.alignment import Library
+from proteokin.quantify_lcms.envelopes.peaks import candidates, chosen_peaks, possible_envelopes
+from proteokin.quantify_lcms.envelopes.traces import EnvelopeTraces
+from proteokin.quantify_lcms.settings import LcmsSettings
+from proteokin.runtime.errors import InputError, count_of
+from proteokin.runtime.progress import say
+from proteokin.runtime.status import FAILED, OK, summarise
+from proteokin.runtime.workers import map_items
+
+_KEYS = ["run", "protein", "peptide", "charge"]
+_OF_THE_PEAK = ["apex_min", "start_min", "end_min", "match"]
+_NOT_FOUND = "no peak with its isotope pattern was found near the expected time"
+
+
+@dataclass(frozen=True)
+class EnvelopeResult:
+    """The isotope envelopes of a heavy-water study.
+
+    Attributes
+    ----------
+    isotopomers
+        The areas m0 to m5 of each ion in each run where it was found, as ingest takes them.
+    peptides
+        Each ion in each run: whether it was identified there, its peak, and its verdict.
+    """
+
+    isotopomers: pd.DataFrame
+    peptides: pd.DataFrame
+
+
+def holds_spectra(file: Path | pd.DataFrame) -> bool:
+    return isinstance(file, Path) and not identification_format(file) and spectrum_format(file) is not None
+
+
+def extract_envelopes(
+    files: Sequence[str | Path | pd.DataFrame], settings: LcmsSettings | None = None, *, is_part: bool = False
+) -> EnvelopeResult:
+    """Integrate the isotopomers of every identified peptide in every run, also where it was not identified.
+
+    Parameters
+    ----------
+    files
+        The runs as mzML or mzXML, and the identifications: mzIdentML, idXML, or tables of protein, peptide, charge,
+        retention_time_min and perhaps run.
+    settings
+        Of these, `tolerance`, `retention_window`, `q_value` and `threads` count.
+    is_part
+        These are some of a study's runs, so that finding nothing in them is no error.
+
+    Returns
+    -------
+    EnvelopeResult
+    """
+    settings = settings or LcmsSettings()
+    sources = [file if isinstance(file, pd.DataFrame) else Path(file) for file in files]
+    runs = {number: file for number, file in enumerate(sources) if isinstance(file, Path) and holds_spectra(file)}
+    if len(runs) in (0, len(sources)):
+        raise InputError(
+            "Heavy water needs both the runs (mzML or mzXML) and their identifications (mzIdentML, idXML, or a table "
+            "of protein, peptide, charge and retention_time_min). Give them all as inputs."
+        )
+    names = list(map(run_name, runs.values()))
+    refuse_repeated_runs(names)
+    searches = [file for number, file in enumerate(sources) if number not in runs]
+    matches = pd.concat([read_identifications(file, settings.q_value) for file in searches])
+    if matches.empty:
+        raise InputError(f"No identification has a q-value of at most {settings.q_value:g}. Check them, and --q-value.")
+    library = Library(matches)
+    say(f"Looking for {count_of(len(library.ions), 'ion')} in {count_of(len(runs), 'run')}.")
+    work = partial(_from_run, library=library, names=names, settings=settings)
+    rows = pd.concat(map_items(work, list(runs.values()), settings.threads, "Extracting envelopes"))
+    rows = rows.sort_values(_KEYS, ignore_index=True)
+    remedy = "Check that the identifications are of these runs, and --tolerance."
+    summarise(rows["status"], rows["reason"], "envelope", remedy, is_part)
+    return EnvelopeResult(
+        rows.loc[rows["status"] == OK, [*_KEYS, *PEAKS, "shared"]].reset_index(drop=True),
+        rows[[*_KEYS, "identified", "expected_min", *_OF_THE_PEAK, "status", "reason"]],
+    )
+
+
+def _from_run(path: Path, library: Library, names: list[str], settings: LcmsSettings) -> pd.DataFrame:
+    expected, identified = library.expected(run_name(path), names)
+    formulas = list(map(formula_of, library.ions["peptide"]))
+    known = np.flatnonzero([isinstance(one, Formula) for one in formulas])
+    usable, sites = [one for one in formulas if isinstance(one, Formula)], site_table(DEFAULT_SITES)
+    edges = _windows(np.array([one.mass for one in usable]), library.ions["charge"].to_numpy()[known], settings)
+    envelopes = possible_envelopes(
+        np.array([one.natural_envelope()[: len(PEAKS)] for one in usable]).reshape(-1, len(PEAKS)),
+        np.array([sum(sites[letter] for letter in one.residues) for one in usable]),
+    )
+    traces = EnvelopeTraces(path, edges, expected[known], settings.retention_window)
+    found = [candidates(*traces.of(ion), envelopes[ion]) for ion in range(len(known))]
+    values = np.full((len(formulas), len(_OF_THE_PEAK) + len(PEAKS)), np.nan)
+    for ion, peak in zip(known, chosen_peaks(found, expected[known], identified[known]), strict=True):
+        if peak is not None:
+            values[ion] = [*(getattr(peak, name) for name in _OF_THE_PEAK), *peak.areas]
+    is_found = ~np.isnan(values[:, 0])
+    return library.ions.assign(
+        run=run_name(path),
+        identified=~np.isnan(identified),
+        expected_min=expected,
+        **dict(zip([*_OF_THE_PEAK, *PEAKS], values.T, strict=True)),
+        status=np.where(is_found, OK, FAILED),
+        reason=np.where(is_found, "", [one if isinstance(one, str) else _NOT_FOUND for one in formulas]),
+    )
+
+
+def _windows(mass: Array, charge: Array, settings: LcmsSettings) -> Array:
+    """Return [(low, high), ion, window], from one below m0. A peak lies anywhere from all 13C to all deuterium."""
+    steps = np.arange(-1, len(PEAKS))
+    low, high = (
+        (mass[:, None] + gains) / charge[:, None] + PROTON
+        for gains in (steps * ISOTOPE_STEP, np.maximum(steps * ISOTOPE_STEP, steps * DEUTERIUM_STEP))
+    )
+    half = Tolerance.parse(settings.tolerance).at(low)
+    return np.array([low - half, high + half])
