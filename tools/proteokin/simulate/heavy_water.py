@@ -113,7 +113,8 @@ def water_envelopes(
     )
     interference = np.eye(len(PEAKS))[random.integers(0, len(PEAKS), count)] * _INTERFERENCE * _TYPICAL_AREA
     interference *= ((random.random(count) < _INTERFERED_IONS) * random.lognormal(0, 1, count))[:, None]
-    rates = truth.pivot(index="protein", columns="course", values="k_c_per_h").loc[peptides["protein"]].to_numpy()
+    loss = "loss_per_h" if "loss_per_h" in truth else "k_c_per_h"
+    rates = truth.pivot(index="protein", columns="course", values=loss).loc[peptides["protein"]].to_numpy()
     rates = rates * (peptides["rate_ratio"] * (peptides["kind"] == "sound")).to_numpy()[:, None]
     rates = rates * random.lognormal(0, settings.observation_sd, rates.shape)
     plateaus, protein = (

@@ -99,7 +99,8 @@ def _heavy_water(
     """The report is a plain table of isotopomers."""
     peptides = water_peptides(settings, sorted(set(truth["protein"])), random)
     envelopes, enrichment = water_envelopes(peptides, truth, samples, settings, random)
-    sheet = samples[["run", *_COURSE, "time_h", *["batch"] * (settings.batch_effect > 0)]].assign(enrichment=enrichment)
+    further = ["batch"] * (settings.batch_effect > 0) + ["doubling_hours"] * bool(settings.doubling_hours)
+    sheet = samples[["run", *_COURSE, "time_h", *further]].assign(enrichment=enrichment)
     return TurnoverSimulation(
         envelopes.table(settings, random),
         with_swapped_times(sheet) if settings.swapped_runs else sheet,

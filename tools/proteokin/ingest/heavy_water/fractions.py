@@ -20,7 +20,7 @@ from proteokin.runtime.errors import InputError
 _ALWAYS_USED, _LEAST_HEIGHT = 3, 0.25
 # An envelope that misses the best mixture by this share of its area has about twice the variance of a clean one.
 _TELLING_MISFIT, _UNKNOWN_MISFIT = 0.025, 0.05
-_ROUNDS_OF_A_CURVE = 3
+_ROUNDS_OF_A_CURVE, _DAMPING = 7, 0.7  # p' and the label depend on each other, and whole steps overshoot
 _FIRST_ENRICHMENT, _ROUNDS_OF_THE_ESTIMATE, _ESTIMATE_RANGE = 0.03, 8, (0.001, 0.3)
 
 
@@ -68,7 +68,8 @@ def new_fractions(envelopes: Envelopes, time_h: Array, highest: Array, curves: l
         for run, own in members.items():
             if curves and rounds_left and time_h[run] > 0:
                 label = np.nan_to_num(found.new_fraction[own])
-                level[own] = effective_enrichment(MeasuredPrecursor(*curves[run]), time_h[run], label)
+                implied = effective_enrichment(MeasuredPrecursor(*curves[run]), time_h[run], label)
+                level[own] += _DAMPING * (implied - level[own])
     return found
 
 
