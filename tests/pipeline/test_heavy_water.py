@@ -99,11 +99,5 @@ def test_rates_are_found_under_a_rising_enrichment(proteokin, tmp_path, source):
         read_tsv(tmp_path / "truth.tsv"), on="protein"
     )
     errors = np.log(fits["k_c_per_h_x"] / fits["k_c_per_h_y"])
-    print(
-        source,
-        errors.median(),
-        errors.abs().median(),
-        fits["k_c_per_h_y"].between(fits["k_c_per_h_lower"], fits["k_c_per_h_upper"]).mean(),
-    )
     assert errors.count() >= 14 and errors.abs().median() < 0.12
     assert "Isotope envelopes" in (tmp_path / "out/report/report.html").read_text()

@@ -109,6 +109,9 @@ def test_every_tool_is_drawn_from_what_it_writes(proteokin, tmp_path):
         "--out",
         tmp_path / "1",
     )
+    proteokin("simulate", "turnover", "--design", "heavy-water", "--proteins", 2, "--out", tmp_path / "w")
+    proteokin("ingest", tmp_path / "w/report.csv", "--samples", tmp_path / "w/samples.tsv", "--out", tmp_path / "wi")
+    (tmp_path / "wi/envelopes.tsv").rename(tmp_path / "1/ingest/envelopes.tsv")
     proteokin("simulate", "lcms", "--proteins", 1, "--runs", 1, "--out", tmp_path / "l")
     tables = ("--targets", tmp_path / "l/targets.tsv", "--samples", tmp_path / "l/samples.tsv")
     proteokin("run", "lcms", *tmp_path.glob("l/*.mzML"), *tables, "--pdf-proteins", 0, "--out", tmp_path / "2")
