@@ -7,11 +7,15 @@
             <option value="diet">diet</option>
             <option value="silac">silac</option>
             <option value="chase">chase</option>
+            <option value="heavy-water">heavy-water</option>
         </param>
         <param argument="--heavy" type="select" label="The heavy signal is a" help="What the heavy signal is: a tracer taken up over time, or a spiked standard (or absent).">
             <option selected="true" value="tracer">tracer</option>
             <option value="standard">standard</option>
         </param>
+        <section name="labelling" title="Labelling and kinetics" expanded="false">
+            <param argument="--precursor" type="data" label="Precursor" help="Heavy water: body water as measured, by time, enrichment and perhaps subject." format="tsv,tabular,csv,txt,xlsx" optional="true" />
+        </section>
         <section name="more" title="More options" expanded="false">
             <param argument="--label-residue" type="text" label="Labelled amino acids" help="The tracer's amino acids, in one-letter code: L, K, KR. [default: by --design]" optional="true">
                 <expand macro="as_typed" />
@@ -33,6 +37,8 @@
             <param argument="--channels" type="text" label="Channels" help="Of three labels, the old protein's, the new one's and perhaps a reference: medium,heavy,light. In a chase the new one comes first. auto: by how they change with time, else light,heavy." value="auto">
                 <expand macro="as_typed" />
             </param>
+            <param argument="--enrichment" type="float" label="Enrichment" help="Heavy water: body water's deuterium fraction, such as 0.046. [default: the sample sheet's, else estimated]" optional="true" min="0" max="0.3" />
+            <param argument="--enrichment-rate" type="float" label="Enrichment rate" help="Heavy water: the rate per hour at which the enrichment nears its plateau. [default: at once]" optional="true" min="0" />
             <param argument="--seed" type="integer" label="Seed" help="Seed of all random numbers." value="1" min="0" />
         </section>
     </xml>
@@ -44,6 +50,9 @@
 --design '$design'
 #end if
 --heavy '$heavy'
+#if $labelling.precursor
+--precursor precursor
+#end if
 #if $more.label_residue
 --label-residue $shlex.quote(str($more.label_residue))
 #end if
@@ -60,11 +69,20 @@
 #if $more.channels
 --channels $shlex.quote(str($more.channels))
 #end if
+#if str($more.enrichment)
+--enrichment '$more.enrichment'
+#end if
+#if str($more.enrichment_rate)
+--enrichment-rate '$more.enrichment_rate'
+#end if
 --seed '$more.seed'
 </token>
     <token name="@INGEST_LINKS@">
 #if $samples
 ln -s '$samples' samples &amp;&amp;
+#end if
+#if $labelling.precursor
+ln -s '$labelling.precursor' precursor &amp;&amp;
 #end if
 </token>
     <xml name="filter_options">
@@ -73,6 +91,7 @@ ln -s '$samples' samples &amp;&amp;
             <option value="diet">diet</option>
             <option value="silac">silac</option>
             <option value="chase">chase</option>
+            <option value="heavy-water">heavy-water</option>
         </param>
         <param argument="--labelling-hours" type="text" label="Hours of labelling" help="How long the tracer was given, from time 0; inf if it never stopped. [default: 9 for an infusion, else inf]" optional="true">
             <expand macro="as_typed" />
@@ -111,7 +130,7 @@ ln -s '$samples' samples &amp;&amp;
                 <expand macro="as_typed" />
             </param>
             <param argument="--outlier-rounds" type="integer" label="Outlier rounds" help="How often outliers may be called anew after refitting. The published procedure calls them once." value="4" min="1" />
-            <param argument="--min-time-points" type="integer" label="Min time points" help="Times at which an observation must be measured. [default: 9 of every 13]" optional="true" min="0" />
+            <param argument="--min-time-points" type="integer" label="Min time points" help="Times at which an observation must be measured. [default: 9 of every 13; for heavy water, a third]" optional="true" min="0" />
             <param argument="--min-intensity" type="float" label="Min intensity" help="The median of light + heavy must be above this, in your unit." value="0.0" min="0" />
             <param argument="--min-rate" type="float" label="Min rate" help="A shape with a lower k_c (/h) is aberrant." value="0.0" min="0" />
             <param argument="--max-rate" type="text" label="Max rate" help="A shape with a higher k_c (/h) is aberrant. [default: 15 over the first time]" optional="true">
@@ -216,6 +235,7 @@ ln -s '$labelling.precursor' precursor &amp;&amp;
             <option value="diet">diet</option>
             <option value="silac">silac</option>
             <option value="chase">chase</option>
+            <option value="heavy-water">heavy-water</option>
         </param>
         <param argument="--labelling-hours" type="text" label="Hours of labelling" help="How long the tracer was given, from time 0; inf if it never stopped. [default: 9 for an infusion, else inf]" optional="true">
             <expand macro="as_typed" />
@@ -319,6 +339,7 @@ ln -s '$labelling.precursor' precursor &amp;&amp;
             <option value="diet">diet</option>
             <option value="silac">silac</option>
             <option value="chase">chase</option>
+            <option value="heavy-water">heavy-water</option>
         </param>
         <param argument="--labelling-hours" type="text" label="Hours of labelling" help="How long the tracer was given, from time 0; inf if it never stopped. [default: 9 for an infusion, else inf]" optional="true">
             <expand macro="as_typed" />
@@ -442,6 +463,7 @@ ln -s '$labelling.precursor' precursor &amp;&amp;
             <option value="diet">diet</option>
             <option value="silac">silac</option>
             <option value="chase">chase</option>
+            <option value="heavy-water">heavy-water</option>
         </param>
         <param argument="--labelling-hours" type="text" label="Hours of labelling" help="How long the tracer was given, from time 0; inf if it never stopped. [default: 9 for an infusion, else inf]" optional="true">
             <expand macro="as_typed" />
@@ -740,6 +762,13 @@ ln -s '$more.study' study &amp;&amp;
     <xml name="quantify_lcms_options">
         <param argument="--targets" type="data" label="Targets" help="Table of protein, peptide, charge, and perhaps retention_time_min and more." format="tsv,tabular,csv,txt,xlsx" optional="true" />
         <param argument="--samples" type="data" label="Sample sheet" help="Sample sheet or SDRF: each run's subject, fluid, group and time." format="tsv,tabular,csv,txt,xlsx" optional="true" />
+        <param argument="--design" type="select" label="Kind of experiment" help="The kind of experiment, which sets the kinetics and the label's residues. Name it once: the tables carry it to later tools. [default: that of the input, else infusion]" optional="true">
+            <option value="infusion">infusion</option>
+            <option value="diet">diet</option>
+            <option value="silac">silac</option>
+            <option value="chase">chase</option>
+            <option value="heavy-water">heavy-water</option>
+        </param>
         <param argument="--heavy" type="select" label="The heavy signal is a" help="standard: the peak's shape is fitted on heavy. tracer: on light, and ria.tsv is written too.">
             <option value="tracer">tracer</option>
             <option selected="true" value="standard">standard</option>
@@ -748,12 +777,6 @@ ln -s '$more.study' study &amp;&amp;
             <expand macro="as_typed" />
         </param>
         <section name="more" title="More options" expanded="false">
-            <param argument="--design" type="select" label="Kind of experiment" help="The kind of experiment, which sets the kinetics and the label's residues. Name it once: the tables carry it to later tools. [default: that of the input, else infusion]" optional="true">
-                <option value="infusion">infusion</option>
-                <option value="diet">diet</option>
-                <option value="silac">silac</option>
-                <option value="chase">chase</option>
-            </param>
             <param argument="--label-residue" type="text" label="Labelled amino acids" help="The tracer's amino acids, in one-letter code: L, K, KR. [default: by --design]" optional="true">
                 <expand macro="as_typed" />
             </param>
@@ -774,6 +797,7 @@ ln -s '$more.study' study &amp;&amp;
             </param>
             <param argument="--srm-tolerance" type="float" label="SRM tolerance" help="How far an SRM chromatogram's m/z may be from the target's, in Da." value="0.35" min="0" />
             <param argument="--retention-window" type="float" label="Retention window" help="Minutes that a peak may lie from its expected time." value="2.0" min="0" />
+            <param argument="--q-value" type="float" label="Q value" help="Heavy water: leave out identifications with a higher q-value." value="0.01" min="0" max="1" />
             <param argument="--min-signal-to-noise" type="float" label="Min signal to noise" help="A standard's area must be this many standard errors." value="6.0" min="0" />
             <param argument="--column-cells" type="integer" label="Column cells" help="Cells of the state-space scheme. [default: 20 for each plate]" optional="true" min="10" max="1000000000" />
             <param argument="--column-length-mm" type="float" label="Column length mm" help="With the next two, gives the retention factor and diffusion." optional="true" min="0" />
@@ -789,12 +813,12 @@ ln -s '$more.study' study &amp;&amp;
 #if $samples
 --samples samples
 #end if
+#if $design
+--design '$design'
+#end if
 --heavy '$heavy'
 #if $label
 --label $shlex.quote(str($label))
-#end if
-#if $more.design
---design '$more.design'
 #end if
 #if $more.label_residue
 --label-residue $shlex.quote(str($more.label_residue))
@@ -809,6 +833,7 @@ ln -s '$more.study' study &amp;&amp;
 --spectra '$more.spectra'
 --srm-tolerance '$more.srm_tolerance'
 --retention-window '$more.retention_window'
+--q-value '$more.q_value'
 --min-signal-to-noise '$more.min_signal_to_noise'
 #if str($more.column_cells)
 --column-cells '$more.column_cells'
@@ -949,6 +974,7 @@ ln -s '$more.response_factors' response_factors &amp;&amp;
             <option value="diet">diet</option>
             <option value="silac">silac</option>
             <option value="chase">chase</option>
+            <option value="heavy-water">heavy-water</option>
         </param>
         <param argument="--sampling" type="select" label="Sampling" help="serial: each subject at all times. one-each: each at one of the times after 0, in turn. one-time: all at the last. mixed: every other subject is serial.">
             <option selected="true" value="serial">serial</option>
@@ -1009,6 +1035,10 @@ ln -s '$more.response_factors' response_factors &amp;&amp;
             <param argument="--outlier-share" type="float" label="Outlier share" help="Share of the points with an interference." value="0.02" min="0" max="1" />
             <param argument="--missing-share" type="float" label="Missing share" help="Share of the points that are missing." value="0.03" min="0" max="1" />
             <param argument="--junk-share" type="float" label="Junk share" help="Share of the peptides that show no turnover." value="0.15" min="0" max="0.9" />
+            <param argument="--enrichment" type="float" label="Enrichment" help="Heavy water: the deuterium fraction of body water." value="0.046" min="0" max="0.2" />
+            <param argument="--enrichment-rate" type="float" label="Enrichment rate" help="Heavy water: the rate per hour at which the enrichment nears that. [default: at once]" optional="true" min="0" />
+            <param argument="--site-sd" type="float" label="Site SD" help="Heavy water: SD of a peptide's ln sites around the published table's." value="0.04" min="0" />
+            <param argument="--mzml" type="boolean" label="Mzml" help="Heavy water: also write each run as mzML, and identifications.tsv." checked="false" truevalue="--mzml" falsevalue="--no-mzml" />
             <param argument="--seed" type="integer" label="Seed" help="Seed of all random numbers." value="1" min="0" />
         </section>
     </xml>
@@ -1077,6 +1107,12 @@ $study.more.swapped_runs
 --outlier-share '$study.more.outlier_share'
 --missing-share '$study.more.missing_share'
 --junk-share '$study.more.junk_share'
+--enrichment '$study.more.enrichment'
+#if str($study.more.enrichment_rate)
+--enrichment-rate '$study.more.enrichment_rate'
+#end if
+--site-sd '$study.more.site_sd'
+$study.more.mzml
 --seed '$study.more.seed'
 </token>
     <xml name="simulate_srm_options">
