@@ -68,12 +68,12 @@ def coverage_row(name, proteins=80):
 
 def a2780_rows(fits):
     """`fits` is individual.tsv, with the published division rates."""
-    published = read_tsv(SHARED_DATA / "silac/a2780_published.tsv.gz")
+    published = read_tsv(SHARED_DATA / "silac/a2780_published.tsv.gz").dropna(subset="k_loss_per_h")
     ours, rows = fits.query("status != 'failed' and method == 'bayes'"), []
     for rate, own, theirs in (("loss", "loss_per_h", "k_loss_per_h"), ("degradation", "k_c_per_h", "k_deg_per_h")):
         # KdeggeR leaves a degradation rate empty where it is not above 0.
         pair = [ours.groupby("protein")[own].mean(), published[theirs].fillna(0).groupby(published["protein"]).mean()]
-        both = pd.concat(pair, axis=1, join="inner")[published.groupby("protein")["k_loss_per_h"].count() > 0]
+        both = pd.concat(pair, axis=1, join="inner")
         rows.append(
             {
                 "rate": rate,
