@@ -69,6 +69,11 @@ def test_workers_that_are_not_forked_give_the_same(proteokin, monkeypatch, tmp_p
     assert (tmp_path / "1/abundance.tsv").read_bytes() == (tmp_path / "2/abundance.tsv").read_bytes()
 
 
+def test_work_that_cannot_be_sent_to_such_a_worker_is_still_done(monkeypatch):
+    monkeypatch.setattr(workers, "START_METHOD", "spawn")
+    assert workers.map_items(lambda item: 2 * item, [1, 2, 3], 2, None) == [2, 4, 6]
+
+
 def test_spectra_under_any_name_are_read_where_links_are_forbidden(monkeypatch, tmp_path):
     def forbid(*_):
         raise OSError(errno.EINVAL, "A required privilege is not held by the client")

@@ -2,6 +2,7 @@
 
 import multiprocessing
 import os
+import pickle
 import signal
 import sys
 import threading
@@ -31,7 +32,7 @@ def map_items(work: Callable[[Item], Outcome], items: Sequence[Item], threads: i
     workers = min(threads, len(batches), _MOST_WORKERS)
     finished = (
         _in_processes(work, items, batches, workers)
-        if workers > 1
+        if workers > 1 and _reaches_workers(work, items[0])
         else ([work(items[index]) for index in batch] for batch in batches)
     )
     outcomes: list[Outcome] = []
@@ -40,6 +41,17 @@ def map_items(work: Callable[[Item], Outcome], items: Sequence[Item], threads: i
             outcomes += batch_outcomes
             advance(len(batch_outcomes))
     return outcomes
+
+
+def _reaches_workers(*things: object) -> bool:
+    """A worker that is not forked gets its work by pickle. Work that holds a closure or an open file stays here."""
+    if START_METHOD == "fork":
+        return True
+    try:
+        pickle.dumps(things)
+    except (pickle.PicklingError, AttributeError, TypeError):
+        return False
+    return True
 
 
 def _in_processes(
