@@ -14,7 +14,7 @@ SHOWN = {
     "fit-study": ["design", "labelling_hours", "covariates"],
     "fit-individual": ["study", "verdicts", "design", "labelling_hours", "method"],
     "fit-population": ["study", "verdicts", "design", "labelling_hours", "reference_group", "covariates"],
-    "fit-multifluid": ["verdicts", "labelling_hours", "plasma", "csf", "model"],
+    "fit-multifluid": ["study", "verdicts", "labelling_hours", "plasma", "csf", "model"],
     "summarize-srm": ["reference_group", "method", "normalize"],
     "quantify-lcms": ["targets", "samples", "design", "heavy", "label"],
     "build-degradation-graph": ["samples", "tolerance"],

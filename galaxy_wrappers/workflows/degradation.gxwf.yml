@@ -47,5 +47,6 @@ steps:
           - build-degradation-graph/peptides
           - build-degradation-graph/curves
           - build-degradation-graph/points
+          - build-degradation-graph/comparison
           - build-degradation-graph/cleavage
           - build-degradation-graph/provenance

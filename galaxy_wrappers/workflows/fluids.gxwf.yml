@@ -74,6 +74,7 @@ steps:
     tool_version: 0.1.0+galaxy0
     in:
       files: filter/ria
+      study: fit-study/model
       verdicts: filter/observations
       labelling_hours: labelling_hours
   report:
