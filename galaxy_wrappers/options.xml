@@ -620,6 +620,7 @@ ln -s '$labelling.precursor' precursor &amp;&amp;
 #end if
 </token>
     <xml name="fit_multifluid_options">
+        <param argument="--study" type="data" label="The model from fit-study" help="The folder of fit-study, or its model.tsv. [default: each protein's noise is estimated from its own points]" format="tsv,tabular,csv,txt,xlsx" optional="true" />
         <param argument="--verdicts" type="data" label="The filter's verdicts" help="The filter's observations.tsv, so that the proteins it dropped get a row too." format="tsv,tabular,csv,txt,xlsx" optional="true" />
         <param argument="--labelling-hours" type="text" label="Hours of labelling" help="How long the tracer was given, from time 0; inf if it never stopped. [default: 9 for an infusion, else inf]" optional="true">
             <expand macro="as_typed" />
@@ -643,7 +644,6 @@ ln -s '$labelling.precursor' precursor &amp;&amp;
             <param argument="--retries" type="integer" label="Retries" help="How often a poor fit is sampled again, longer and more carefully." value="2" min="0" max="5" />
         </section>
         <section name="more" title="More options" expanded="false">
-            <param argument="--study" type="data" label="The model from fit-study" help="The folder of fit-study, or its model.tsv. [default: each protein's noise is estimated from its own points]" format="tsv,tabular,csv,txt,xlsx" optional="true" />
             <param argument="--outlier-distance" type="text" label="Outlier distance" help="A point is an outlier this far from the curve, as a share of the curve's height." value="0.5">
                 <expand macro="as_typed" />
             </param>
@@ -655,6 +655,9 @@ ln -s '$labelling.precursor' precursor &amp;&amp;
         </section>
     </xml>
     <token name="@FIT_MULTIFLUID_OPTIONS@">
+#if $study
+--study study
+#end if
 #if $verdicts
 --verdicts verdicts
 #end if
@@ -670,9 +673,6 @@ ln -s '$labelling.precursor' precursor &amp;&amp;
 #for $choice in $model
 --model '$choice'
 #end for
-#if $more.study
---study study
-#end if
 #if $more.outlier_distance
 --outlier-distance $shlex.quote(str($more.outlier_distance))
 #end if
@@ -687,11 +687,11 @@ ln -s '$labelling.precursor' precursor &amp;&amp;
 --seed '$more.seed'
 </token>
     <token name="@FIT_MULTIFLUID_LINKS@">
+#if $study
+ln -s '$study' study &amp;&amp;
+#end if
 #if $verdicts
 ln -s '$verdicts' verdicts &amp;&amp;
-#end if
-#if $more.study
-ln -s '$more.study' study &amp;&amp;
 #end if
 </token>
     <xml name="summarize_srm_options">
