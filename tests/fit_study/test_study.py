@@ -21,7 +21,7 @@ def named_runs(ria):
 
 
 @pytest.mark.parametrize(
-    ("name", "proteins"), [("infusion, serial", 12), ("diet, one time each", 20), ("chase, serial", 12)]
+    ("name", "proteins"), [("infusion, serial", 6), ("diet, one time each", 20), ("chase, serial", 12)]
 )
 def test_swapped_runs_are_named_with_the_times_that_fit(name, proteins):
     named = named_runs(ingested(name, proteins, swapped_runs=True))
@@ -37,15 +37,22 @@ def test_a_failed_injection_is_named():
     assert list(named["run"]) == [ria["run"][failed].iloc[0]] and "its signal is weak" in named["reason"].item()
 
 
-@pytest.mark.parametrize(
-    "name", ["infusion, paired", "diet, two batches", "SILAC, serial, weak peaks lost", "SILAC, one time in all"]
-)
+@pytest.mark.parametrize("name", ["infusion, paired", "SILAC, serial, weak peaks lost", "SILAC, one time in all"])
 def test_a_clean_study_has_no_run_named_and_intervals_that_hold_the_truth(name):
-    study = analysed(14, seed=5, with_individual=False, **DESIGNS[name])
-    assert (study.study.runs["status"] == "ok").all() and len(study.groups) >= 26
+    study = analysed(10, seed=5, with_individual=False, **DESIGNS[name])
+    assert (study.study.runs["status"] == "ok").all() and len(study.groups) >= 18
     assert covered(study.groups, "k_c_per_h", study.groups["typical_k_c_per_h"]) >= 0.85
     assert covered(study.subjects, "k_c_per_h", study.subjects["k_c_per_h_true"]) >= 0.85
     assert np.log(study.groups["k_c_per_h_upper"] / study.groups["k_c_per_h_lower"]).median() < 0.7
+
+
+def test_a_covariate_takes_uneven_batches_out_of_the_ratios():
+    # On a diet, the rates of one study share the precursor's error. Their ratios do not.
+    study = analysed(10, seed=5, with_individual=False, **DESIGNS["diet, two batches"] | {"batch_effect": 0.6})
+    unadjusted = pk.fit_population_turnover(study.ria, study=study.study.model).comparison
+    truth = study.comparison["k_c_ratio_true"]
+    adjusted, plain = (np.log(table["k_c_ratio"] / truth).abs().mean() for table in (study.comparison, unadjusted))
+    assert covered(study.comparison, "k_c_ratio", truth) >= 0.8 and adjusted < plain / 2
 
 
 def test_a_shift_of_all_proteins_is_reported_and_can_be_tested_against():

@@ -71,7 +71,7 @@ def learn_study(
     fits: dict[int, Fit] = {}
     faults: dict[Run, RunVerdict] = {}
     tried: set[Run] = set()
-    judged_round = _FIRST_JUDGED_ROUND
+    judged_round, most_left_out = _FIRST_JUDGED_ROUND, max(_MOST_LEFT_OUT * len(runs), 2)
     with progress("Learning from all proteins", _MOST_ROUNDS) as advance:
         for number in range(_MOST_ROUNDS):
             fits = _fitted(proteins, labelling, study, options, fits)
@@ -83,7 +83,7 @@ def learn_study(
                 new = _worst(verdicts, faults)
                 # A suspect is set aside once, and comes back unless the fit without it shows a fault.
                 suspects = {run for run, one in verdicts.items() if one.is_suspect and run.time_h > 0} - tried
-                room = max(_MOST_LEFT_OUT * len(runs), 2) * (number + 3 < _MOST_ROUNDS)
+                room = most_left_out * (number + 3 < _MOST_ROUNDS)
                 faults |= new if len(faults) + len(new) <= room else {}
                 suspects = suspects if len(suspects | faults.keys()) <= room and number + 5 < _MOST_ROUNDS else set()
                 if (left_out := frozenset(suspects | faults.keys())) != study.left_out:
@@ -104,6 +104,9 @@ def learn_study(
                 break
     found = list(_fitted(proteins, labelling, study, options, fits).values())
     verdicts = judge_runs(measure_runs(found, runs, faults), fractions)
+    late = {run: verdict for run, verdict in verdicts.items() if verdict.fault and run not in faults}
+    faults |= late if len(faults) + len(late) <= most_left_out else {}
+    study = replace(study, left_out=frozenset(faults))
     for run, verdict in verdicts.items():
         if run in faults and not verdict.fault:
             verdicts[run] = replace(faults[run], measures=verdict.measures)
