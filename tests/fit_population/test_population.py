@@ -46,8 +46,11 @@ def test_a_large_cohort_gives_back_its_population():
 
 def test_a_noisy_subject_is_shrunk_towards_the_others():
     noisy = observation(0.2, noise=0.006, shift=-0.02, subject="Z").drop(columns="light")
-    rows = fitted(cohort(10, sd=0.05)[0], noisy).subjects.set_index("subject")
-    assert rows.loc["Z", "shrinkage"] > 0.4 > rows["shrinkage"].drop("Z").max()
+    result = fitted(cohort(10, sd=0.05)[0], noisy)
+    rows, typical = result.subjects.set_index("subject"), result.population["k_c_per_h"].item()
+    own, shrunk, shrinkage = rows.loc["Z", ["own_k_c_per_h", "k_c_per_h", "shrinkage"]]
+    assert shrinkage > 5 * rows["shrinkage"].drop("Z").max()
+    assert shrinkage == pytest.approx(np.log(own / shrunk) / np.log(own / typical), abs=0.03)
     assert 0.12 < rows.loc["Z", "k_c_per_h"] < 0.9 * rows.loc["Z", "own_k_c_per_h"]
 
 
