@@ -87,3 +87,16 @@ def test_a_lag_is_named_and_does_not_carry_the_curve_off_the_points(proteokin, t
     fits = read_tsv(tmp_path / "individual.tsv")
     assert fits["half_life_h"].between(24, 32).all() and (fits["r_squared"] > 0.98).all()
     assert fits["reason"].str.contains("later than the curve allows").all()
+
+
+def test_real_worms_keep_their_rates_and_their_two_odd_runs_are_named(shared_data):
+    tables = (
+        pk.read_table(shared_data / "silac" / name) for name in ("worm_maxquant_peptides.txt.gz", "worm_samples.tsv")
+    )
+    ria = pk.filter_observations(pk.ingest_reports(*tables, pk.IngestSettings(design="silac")).ria).ria
+    study = pk.fit_study_turnover(ria)
+    assert set(study.runs.query("status != 'ok'")["run"]) == {"OW40_13h", "OW450_13h"}
+    fits = pk.fit_individual_turnover(ria, pk.IndividualSettings(method="bayes"), study=study.model).individual
+    points = ria.query("time_h != 13").dropna(subset="ria")
+    plain = (-np.log1p(-points["ria"]) / points["time_h"]).groupby([points["protein"], points["group"]]).median()
+    assert (fits.set_index(["protein", "group"])["k_c_per_h"] / plain).median() == pytest.approx(1, abs=0.1)

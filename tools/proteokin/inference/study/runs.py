@@ -19,9 +19,10 @@ from proteokin.inference.turnover.points import SEEN, Course, Run
 from proteokin.models.arrays import Array, Indices, first_of, totals
 
 _FALSE_ALARMS = 0.002  # the chance that a sound study has a run named
-_LEAST_DEPARTURE = 0.1  # in ln(heavy / light): a smaller one does no harm that the model does not allow for
+_LEAST_DEPARTURE = 0.1  # of heavy / light: a smaller one does no harm that the model does not allow for
 _LEAST_DEPARTURE_AT_ZERO = 2.0  # what is seen before any tracer is mostly interference
 _SUSPECT_SEVERITY, _SUSPECT_DEPARTURE = 0.35, 0.3
+_DOUBTFUL_SEVERITY, _DOUBTFUL_DEPARTURE = 0.5, 0.5
 _SAME_TIME = 1.4  # a ratio within which an apparent time matches a stated one
 _LEAST_SCATTER = 0.01
 _MAD_EFFICIENCY, _MAD_TO_SD = 0.37, 1.4826
@@ -46,7 +47,7 @@ class RunMeasures:
     label_ratio: float = np.nan  # heavy / light, over what the curves expect
     apparent_time_h: float = np.nan
     relative_noise: float = np.nan
-    departure: float = np.nan  # in ln(heavy / light), by the better of the two measures
+    departure: float = np.nan  # the fold change of heavy / light, less 1, by the better of the two measures
     error: float = np.nan  # of the departure, from the proteins and from the subject's precursor
     fits_another_time: bool = False
     resembles: str | None = None  # another group
@@ -62,7 +63,7 @@ class RunVerdict:
     @property
     def is_suspect(self) -> bool:
         """Far enough off to have dragged the other runs, whose scatter would then hide it (masking)."""
-        return not self.doubt and self.severity > _SUSPECT_SEVERITY and self.measures.departure > _SUSPECT_DEPARTURE
+        return self.severity > _SUSPECT_SEVERITY and self.measures.departure > _SUSPECT_DEPARTURE
 
 
 @dataclass
@@ -131,6 +132,9 @@ def judge_runs(measures: Mapping[Run, RunMeasures], fractions: Mapping[Run, str]
         elif one.relative_noise > _NOISIEST * usual_noise and run.time_h > 0:
             fault = f"a failed run: its points scatter widely ({one.relative_noise:.1f} times the usual)"
             verdict = RunVerdict(one, fault, "", one.relative_noise / usual_noise / _NOISIEST)
+        elif severity > _DOUBTFUL_SEVERITY and one.departure > _DOUBTFUL_DEPARTURE and run.time_h > first_h:
+            doubt = f"{_departure(run, one)}; it was kept, as the other runs scatter too"
+            verdict = RunVerdict(one, doubt=doubt, severity=severity)
         elif one.resembles is not None:
             verdict = RunVerdict(
                 one, doubt=f"its proteins resemble another group's: check for a swap ({one.resembles!r})"
@@ -144,7 +148,7 @@ def judge_runs(measures: Mapping[Run, RunMeasures], fractions: Mapping[Run, str]
             and verdict.is_suspect
             and any(_are_swapped(run, verdict.measures, *one) for one in faulty)
         ):
-            verdicts[run] = replace(verdict, fault=_departure(run, verdict.measures), severity=np.inf)
+            verdicts[run] = RunVerdict(verdict.measures, _departure(run, verdict.measures), severity=np.inf)
     return verdicts
 
 
@@ -265,11 +269,18 @@ def _measured(own: _Residuals, run: Run, candidates: Array) -> RunMeasures:
         label_ratio=max(1 + level, 0.0) if run.time_h > 0 else np.nan,
         apparent_time_h=time_h,
         relative_noise=float(np.median(np.abs(left[is_seen]))) if is_seen.any() else 0.0,
-        departure=float(np.average(np.abs(time_moves) / unit, weights=weight)) if fits_time else abs(level),
+        departure=float(
+            np.average(_fold_less_one(time_moves / unit if fits_time else level + 0 * unit), weights=weight)
+        ),
         error=float(np.hypot(error, np.median(from_precursor / unit))),
         fits_another_time=bool(fits_time),
         resembles=next((group for group, pairs in sorted(own.to_group.items()) if _resembles(np.array(pairs))), None),
     )
+
+
+def _fold_less_one(change: Array) -> Array:
+    """Half the label is as far off as twice the label."""
+    return np.asarray(np.abs(change) / np.clip(1 + change, 0.25, 1.0))
 
 
 def _resembles(pairs: Array) -> bool:
