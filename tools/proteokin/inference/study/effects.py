@@ -146,29 +146,21 @@ def _guarded(effects: SharedEffects, variance: Array, information: Array, score:
     and hundreds of proteins would make them decisive. So the points are taken to tell only the parameters plus A u,
     and the part of u that has no such pattern. The other part keeps its prior, which thus enters the parameters'
     covariance as it would in a sandwich estimate.
-
-    The means of the times' and the runs' effects are such patterns by themselves. Otherwise more label in every run and
-    slower rates in every subject, which together imitate nothing, could be traded for each other without limit.
     """
     curve = np.array([at for effect, at in effects.place.items() if effect.term in _OF_THE_CURVE])
     random = np.array([at for effect, at in effects.place.items() if effect.term in RANDOM_TERMS], dtype=np.intp)
-    means = [np.isin(random, effects.members[term]) for term in ("time", "run") if term in effects.members]
-    for patterns in [np.array(means) / variance[random]] * bool(means) + [None]:
-        imitated = np.linalg.solve(
-            information[np.ix_(curve, curve)] + np.diag(1 / variance[curve]), information[np.ix_(curve, random)]
-        )
-        measures = imitated if patterns is None else patterns
-        spread = variance[random, None] * measures.T
-        # The points see x + left @ right @ x in place of x.
-        left, right = np.zeros((len(score), len(measures))), np.zeros((len(measures), len(score)))
-        right[:, random] = measures
-        left[random] = -spread @ np.linalg.pinv(measures @ spread, rtol=1e-8, hermitian=True)
-        left[curve] = np.eye(len(curve)) if patterns is None else -imitated @ left[random]
-        pulled = information @ left
-        score = score - pulled @ (right @ effects.values)
-        information = information + pulled @ right + right.T @ pulled.T + right.T @ (left.T @ pulled) @ right
-        score = score + right.T @ (left.T @ score)
-    return information, score
+    imitated = np.linalg.solve(
+        information[np.ix_(curve, curve)] + np.diag(1 / variance[curve]), information[np.ix_(curve, random)]
+    )
+    spread = variance[random, None] * imitated.T
+    # The points see x + left @ right @ x in place of x.
+    left, right = np.zeros((len(score), len(curve))), np.zeros((len(curve), len(score)))
+    left[curve], right[:, random] = np.eye(len(curve)), imitated
+    left[random] = -spread @ np.linalg.pinv(imitated @ spread, rtol=1e-8, hermitian=True)
+    pulled = information @ left
+    score = score - pulled @ (right @ effects.values)
+    information = information + pulled @ right + right.T @ pulled.T + right.T @ (left.T @ pulled) @ right
+    return information, score + right.T @ (left.T @ score)
 
 
 def _evidence(fit: Fit) -> tuple[Array, Array]:
