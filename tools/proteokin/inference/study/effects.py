@@ -6,7 +6,7 @@ over proteins, with the shared effects' priors, is one more set of mixed-model e
 """
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 
 import numpy as np
 
@@ -37,6 +37,9 @@ RANDOM_TERMS = {
 _MOST_RUNS = 500
 MEANS = ("mean rate", "mean plateau")
 _OF_THE_CURVE = ("plateau", "precursor rate", "background", *MEANS)
+# These are guarded apart from the subjects' terms. Otherwise more label in every run and slower rates in every subject,
+# which nearly cancel, could be traded for each other without limit.
+_OF_THE_RUNS = {"time", "run"}
 _FIRST_SD = 0.1
 _LONGEST_STEP = 0.5
 _DAMPING = 0.75  # scoring with heavy tails overshoots by about this much
@@ -108,7 +111,9 @@ def updated_effects(
             variance[effects.members[name]] = sum(
                 terms[one].sd ** 2 * loadings[one] for one in (name, name + TIMING) if one in terms
             )
-        guarded_information, guarded_score = _guarded(effects, variance, information, score)
+        guarded_information, guarded_score = information, score
+        for kind in (_OF_THE_RUNS, RANDOM_TERMS.keys() - _OF_THE_RUNS):
+            guarded_information, guarded_score = _guarded(effects, kind, variance, guarded_information, guarded_score)
         covariance = np.linalg.inv((guarded_information + guarded_information.T) / 2 + np.diag(1 / variance))
         step = covariance @ (guarded_score - (effects.values - prior_mean) / variance)
         for term, found in used.items():
@@ -138,8 +143,10 @@ def without_means(effects: SharedEffects) -> SharedEffects:
     return SharedEffects(place, effects.values[kept], effects.covariance[np.ix_(kept, kept)], effects.variances)
 
 
-def _guarded(effects: SharedEffects, variance: Array, information: Array, score: Array) -> tuple[Array, Array]:
-    """Keep the subjects' and runs' effects from bending the common curve.
+def _guarded(
+    effects: SharedEffects, terms: Collection[str], variance: Array, information: Array, score: Array
+) -> tuple[Array, Array]:
+    """Keep the effects of these terms from bending the common curve.
 
     Some patterns of these effects u imitate a change A u in the curve's parameters (the plateau, the precursor's rate,
     the background, the mean rates), but for fine details of its shape. No model of a real precursor is right in those,
@@ -148,7 +155,9 @@ def _guarded(effects: SharedEffects, variance: Array, information: Array, score:
     covariance as it would in a sandwich estimate.
     """
     curve = np.array([at for effect, at in effects.place.items() if effect.term in _OF_THE_CURVE])
-    random = np.array([at for effect, at in effects.place.items() if effect.term in RANDOM_TERMS], dtype=np.intp)
+    random = np.array([at for effect, at in effects.place.items() if effect.term in terms], dtype=np.intp)
+    if not len(random):
+        return information, score
     imitated = np.linalg.solve(
         information[np.ix_(curve, curve)] + np.diag(1 / variance[curve]), information[np.ix_(curve, random)]
     )
