@@ -70,6 +70,8 @@ def first_effects(
     names = sorted(
         {effect_of(term, run) for term, (_, effect_of) in SHARED_TERMS.items() if has_term[term] for run in runs}
     )
+    # A chase begins with an RIA near 1, where an effect on its logit is far from linear, and the enrichment says all.
+    names = [name for name in names if name.term not in _OF_THE_RUNS or name.time_h > 0]
     names += [Effect("weak background")] * unknowns.has_shift
     names += [Effect("proline")] * labelling.converts_arginine
     if unknowns.plateau not in ("fit", 1):
@@ -85,15 +87,16 @@ def first_effects(
         "mean plateau": Priors().log_lambda,
     }
     values = np.array([fixed[name.term].mean if name.term in fixed else 0.0 for name in names])
-    variances = {term: VariancePrior(_FIRST_SD, 1) for term in RANDOM_TERMS if has_term[term.removesuffix(TIMING)]}
+    found = {name.term for name in names}
+    variances = {term: VariancePrior(_FIRST_SD, 1) for term in RANDOM_TERMS if term.removesuffix(TIMING) in found}
     place = {name: number for number, name in enumerate(names)}
     return SharedEffects(place, values, np.zeros((len(names), len(names))), variances), fixed
 
 
 def updated_effects(
-    effects: SharedEffects, fixed: dict[str, Normal], fits: Iterable[Fit]
+    effects: SharedEffects, fixed: dict[str, Normal], fits: Iterable[Fit], reach: float
 ) -> tuple[SharedEffects, float]:
-    """Take one Newton step. Also return its length, in standard errors."""
+    """Take the share `reach` of one Newton step. Also return the whole step's length, in standard errors."""
     count = len(effects.values)
     if not count:
         return effects, 0.0
@@ -122,7 +125,7 @@ def updated_effects(
             reliability = np.eye(len(own)) - covariance[np.ix_(own, own)] / np.sqrt(
                 np.outer(variance[own], variance[own])
             )
-            squares = found.sd**2 * share @ ((effects.values + step)[own] ** 2 / variance[own])
+            squares = found.sd**2 * share @ ((effects.values + reach * step)[own] ** 2 / variance[own])
             degrees = prior.degrees + float(share @ reliability**2 @ share)
             moderated = prior.moderated(squares, np.maximum(share @ reliability.diagonal(), 0))
             used[term], terms[term] = (
@@ -131,7 +134,7 @@ def updated_effects(
             )
     length = float(np.max(np.abs(step) / np.sqrt(np.abs(covariance.diagonal()))))
     longest = max((abs(step[at]) for effect, at in effects.place.items() if effect.term not in MEANS), default=0.0)
-    step *= min(_DAMPING if effects.covariance.any() else 1.0, _LONGEST_STEP / max(longest, 1e-12))
+    step *= reach * min(_DAMPING if effects.covariance.any() else 1.0, _LONGEST_STEP / max(longest, 1e-12))
     return SharedEffects(effects.place, effects.values + step, np.asarray(covariance, dtype=float), used), length
 
 

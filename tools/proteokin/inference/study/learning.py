@@ -29,6 +29,7 @@ from proteokin.runtime.status import Unfit
 _FIRST_ITERATIONS, _LATER_ITERATIONS = 8, 3
 _FIRST_JUDGED_ROUND, _FEWEST_ROUNDS, _MOST_ROUNDS = 2, 5, 14
 _SETTLED_STEP = 0.6  # in standard errors
+_STUCK_STEP, _STUCK_SHARE, _LEAST_REACH = 3.0, 0.8, 0.25
 _MOST_LEFT_OUT = 0.3  # if more of the runs disagree, the fault is the model's or the sheet's
 _ALIKE_SEVERITY = 0.7  # a run far less off than the worst may merely have been dragged by it, and is judged again
 _FIRST_PRIORS = WEAK_PRIORS | {"protein shift": VariancePrior(0.01, 1), "weak ion shift": VariancePrior(0.005, 1)}
@@ -71,6 +72,7 @@ def learn_study(
     fits: dict[int, Fit] = {}
     faults: dict[Run, RunVerdict] = {}
     tried: set[Run] = set()
+    reach, last_step = 1.0, np.inf
     judged_round, most_left_out = _FIRST_JUDGED_ROUND, max(_MOST_LEFT_OUT * len(runs), 2)
     with progress("Learning from all proteins", _MOST_ROUNDS) as advance:
         for number in range(_MOST_ROUNDS):
@@ -89,7 +91,10 @@ def learn_study(
                 if (left_out := frozenset(suspects | faults.keys())) != study.left_out:
                     tried |= left_out
                     study, judged_round = replace(study, left_out=left_out), number + 2
-            effects, step = updated_effects(study.effects, fixed, found)
+            effects, step = updated_effects(study.effects, fixed, found, reach)
+            # Steps that do not shrink are overshooting, as where an enrichment lies at its bound of 1.
+            is_stuck = step > max(_STUCK_SHARE * last_step, _STUCK_STEP) and number != judged_round - 1
+            reach, last_step = max(reach / 2, _LEAST_REACH) if is_stuck else reach, step
             noise = learn_noise(found, runs, study.noise)
             study = replace(
                 study, effects=effects, noise=noise, priors=_learned_priors(found, study, noise.coefficients)

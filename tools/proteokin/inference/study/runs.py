@@ -160,6 +160,8 @@ def _are_swapped(first: Run, of_first: RunMeasures, second: Run, of_second: RunM
 def _departure(run: Run, one: RunMeasures) -> str:
     if one.fits_another_time:
         return f"its label fits another time ({one.apparent_time_h:.3g} h, not {run.time_h:g} h)"
+    if run.time_h <= 0:
+        return f"its label is not that of time 0 ({one.apparent_time_h:.3g} h fits best)"
     return (
         f"it holds too {'much' if one.label_ratio > 1 else 'little'} label for its time "
         f"({one.label_ratio:.2g} times what {run.time_h:g} h would give, and {one.apparent_time_h:.3g} h fits best)"
