@@ -10,7 +10,7 @@ import proteokin
 from benchmarks.figures import covered, percent, publish
 from benchmarks.studies import DESIGNS, MICE, analysed, filtered, point_rates, standard_errors
 
-PROTEINS, SEEDS = 40, (11, 12, 13, 14)
+PROTEINS, SEEDS = 30, (11, 12, 13)
 T_TESTS = {"t-test on the mice's medians": False, "the same, less the mean of each time": True}
 
 

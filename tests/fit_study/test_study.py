@@ -1,9 +1,11 @@
 import numpy as np
+import pandas as pd
 import pytest
 
 import proteokin as pk
 from benchmarks.figures import covered
 from benchmarks.studies import DESIGNS, SCATTER, analysed
+from tests.curves import observation
 from tests.places import ROOT, read_tsv
 
 CASES = ROOT / "tests" / "cases"
@@ -100,3 +102,8 @@ def test_real_worms_keep_their_rates_and_their_two_odd_runs_are_named(shared_dat
     points = ria.query("time_h != 13").dropna(subset="ria")
     plain = (-np.log1p(-points["ria"]) / points["time_h"]).groupby([points["protein"], points["group"]]).median()
     assert (fits.set_index(["protein", "group"])["k_c_per_h"] / plain).median() == pytest.approx(1, abs=0.1)
+
+
+def test_precise_runs_are_not_called_noisy_where_the_curves_have_fallen():
+    ria = pd.concat([observation(0.06 + 0.01 * n, noise=3e-4, protein=f"P{n}", seed=n) for n in range(36)])
+    assert named_runs(ria).empty

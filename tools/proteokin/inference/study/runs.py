@@ -101,12 +101,16 @@ def judge_runs(measures: Mapping[Run, RunMeasures], fractions: Mapping[Run, str]
     for run, one in measures.items():
         at_time[run.time_h].append(one)
         of_fraction[fractions[run], run.time_h > 0].append(one.points)
-    verdicts = {}
+    verdicts, times = {}, sorted(at_time)
     for run, one in measures.items():
         peers = [other for other in at_time[run.time_h] if other is not one and other.proteins >= _FEWEST_PROTEINS]
         is_repeated = len(peers) >= _FEWEST_PEERS - 1
         usual_points = float(np.median(of_fraction[fractions[run], run.time_h > 0]))
-        usual_noise = max(float(np.median([other.relative_noise for other in peers])), 1.0) if is_repeated else 1.0
+        # The scatter changes along a curve, so without repeats a run is set against its neighbours in time.
+        place = times.index(run.time_h)
+        near = [other for time_h in times[max(place - 1, 0) : place + 2] for other in at_time[time_h]]
+        noises = [other.relative_noise for other in (peers if is_repeated else near) if other is not one]
+        usual_noise = float(np.fmax(np.median(noises or [1.0]), 1.0))
         # Runs at one time may scatter more than the others, as the first often do.
         own_scatter, worth = scatter, _MAD_EFFICIENCY * len(peers)
         if len(peers) > _FEWEST_PEERS:
