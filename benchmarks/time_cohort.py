@@ -1,4 +1,4 @@
-"""What 100 subjects × 3,000 proteins cost. ingest and filter are run, and the fits extrapolated."""
+"""What 100 subjects × 3,000 proteins cost. The tools that need all proteins are run, and each fit on one shard."""
 
 import tempfile
 from pathlib import Path
@@ -7,38 +7,30 @@ from benchmarks.figures import publish
 from benchmarks.large_studies import write_study
 from benchmarks.timing import cost_of
 
-FEW, MORE, WANTED, SHARDS = 3, 15, 3000, 100
-FITS = ("fit-individual", "fit-population")
+PROTEINS, SUBJECTS, SHARDS = 3000, 100, 100
 
 
-def costs(folder, proteins, fits=()):
-    write_study(folder, proteins, 100)
-    inputs = {
-        "ingest": [folder / "report.tsv", "--samples", folder / "samples.tsv"],
-        "filter": [folder / "ingest/ria.tsv"],
-        **{tool: [folder / "filter/ria.tsv"] for tool in fits},
-    }
-    return {tool: cost_of(tool, *own, "--quiet", "--out", folder / tool) for tool, own in inputs.items()}
-
-
-def row(tool, tasks, seconds, gigabytes):
+def row(folder, tool, tasks, *inputs):
+    cost = cost_of(tool, *inputs, "--quiet", "--out", folder / tool)
     return {
         "tool": tool,
         "tasks": tasks,
-        "CPU hours in all": f"{tasks * seconds / 3600:.1f}",
-        "memory of each": f"{gigabytes:.1f} GB",
+        "CPU minutes in all": f"{tasks * cost.cpu_seconds / 60:.0f}",
+        "memory of each": f"{cost.gigabytes:.1f} GB",
     }
-
-
-def extrapolated(tool, few, more):
-    steps = (WANTED / SHARDS - FEW) / (MORE - FEW)
-    seconds = few.cpu_seconds + steps * (more.cpu_seconds - few.cpu_seconds)
-    return row(tool, SHARDS, seconds, few.gigabytes + steps * max(more.gigabytes - few.gigabytes, 0))
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        few, more = (costs(Path(scratch) / str(proteins), proteins, FITS) for proteins in (FEW, MORE))
-        whole = costs(Path(scratch) / "whole", WANTED)
-    measured = [row(tool, 1, cost.cpu_seconds, cost.gigabytes) for tool, cost in whole.items()]
-    publish("cohort-cost", measured + [extrapolated(tool, few[tool], more[tool]) for tool in FITS])
+        folder = Path(scratch)
+        write_study(folder, PROTEINS, SUBJECTS)
+        rows = [
+            row(folder, "ingest", 1, folder / "report.tsv", "--samples", folder / "samples.tsv"),
+            row(folder, "filter", 1, folder / "ingest/ria.tsv"),
+            row(folder, "fit-study", 1, folder / "filter/ria.tsv"),
+        ]
+        cost_of("split", folder / "filter/ria.tsv", "--shards", SHARDS, "--out", folder / "shards")
+        shard = (folder / "shards/shard_0001.tsv", "--study", folder / "fit-study")
+        publish(
+            "cohort-cost", rows + [row(folder, tool, SHARDS, *shard) for tool in ("fit-individual", "fit-population")]
+        )

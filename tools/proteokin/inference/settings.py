@@ -49,8 +49,7 @@ class KineticSettings(OutlierSettings, DesignSettings):
     )
     doubling_hours: float | Literal["estimate"] | None = setting(
         None,
-        "The cells' doubling time, to take growth out of the rate. estimate: each group's, from its slowest proteins. "
-        "[default: the sample sheet's doubling_hours]",
+        "Of the cells, to take growth out of the rate. [default: the sheet's column doubling_hours]",
         above=0,
         metavar="HOURS|estimate",
     )
