@@ -11,6 +11,7 @@ from benchmarks.figures import covered, percent, publish
 from benchmarks.studies import DESIGNS, MICE, analysed, filtered, point_rates, standard_errors
 
 PROTEINS, SEEDS = 30, (11, 12, 13)
+PROTEINS_FOR_POWER = 150
 T_TESTS = {"t-test on the mice's medians": False, "the same, less the mean of each time": True}
 
 
@@ -18,8 +19,12 @@ def scored(name, seed):
     """Return a study's fits beside their truth."""
     study = analysed(PROTEINS, seed, **DESIGNS[name])
     tables = {"groups": study.groups, "subjects": study.subjects, "comparison": study.comparison}
-    tables |= {"bayes": study.own("bayes"), "qnb": study.own("qnb"), "runs": study.study.runs}
-    return tables | {test: t_tests(study, by_time) for test, by_time in T_TESTS.items() if name == MICE}
+    return tables | {"bayes": study.own("bayes"), "qnb": study.own("qnb"), "runs": study.study.runs}
+
+
+def tested(seed):
+    study = analysed(PROTEINS_FOR_POWER, seed, with_individual=False, **DESIGNS[MICE])
+    return {"comparison": study.comparison} | {test: t_tests(study, by_time) for test, by_time in T_TESTS.items()}
 
 
 def t_tests(study, by_time):
@@ -97,5 +102,5 @@ if __name__ == "__main__":
         futures = {name: [pool.submit(scored, name, seed) for seed in SEEDS] for name in DESIGNS}
         results = {name: joined([one.result() for one in own]) for name, own in futures.items()}
     publish("design-coverage", [design_row(name, tables) for name, tables in results.items()])
-    publish("design-power", power_rows(results[MICE]))
+    publish("design-power", power_rows(joined([tested(seed) for seed in SEEDS])))
     publish("samplers", [sampler_row(name) for name in ("infusion, serial", MICE)])

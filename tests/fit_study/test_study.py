@@ -101,7 +101,8 @@ def test_real_worms_keep_their_rates_and_their_two_odd_runs_are_named(shared_dat
     fits = pk.fit_individual_turnover(ria, pk.IndividualSettings(method="bayes"), study=study.model).individual
     points = ria.query("time_h != 13").dropna(subset="ria")
     plain = (-np.log1p(-points["ria"]) / points["time_h"]).groupby([points["protein"], points["group"]]).median()
-    assert (fits.set_index(["protein", "group"])["k_c_per_h"] / plain).median() == pytest.approx(1, abs=0.1)
+    # The plain formula counts the background as label, and so is somewhat higher.
+    assert 0.85 < (fits.set_index(["protein", "group"])["k_c_per_h"] / plain).median() < 1.05
 
 
 def test_precise_runs_are_not_called_noisy_where_the_curves_have_fallen():
