@@ -107,7 +107,7 @@ ln -s '$labelling.precursor' precursor &amp;&amp;
                 <option value="two-rate">two-rate</option>
             </param>
             <param argument="--precursor-rate" type="float" label="Precursor rate" help="For two-rate, per hour. [default: estimated for each subject from many proteins]" optional="true" min="0" />
-            <param argument="--doubling-hours" type="text" label="Doubling hours" help="The cells' doubling time, to take growth out of the rate. estimate: each group's, from its slowest proteins. [default: the sample sheet's doubling_hours]" optional="true">
+            <param argument="--doubling-hours" type="text" label="Doubling hours" help="Of the cells, to take growth out of the rate. [default: the sheet's column doubling_hours]" optional="true">
                 <expand macro="as_typed" />
             </param>
             <param argument="--plateau" type="text" label="Plateau" help="The RIA that proteins tend to. fit: each has its own. shared: one for all, estimated from them. precursor: that table's. auto: fit, unless there are only two times after 0. [default: by --design]" optional="true">
@@ -254,7 +254,7 @@ ln -s '$labelling.precursor' precursor &amp;&amp;
                 <option value="two-rate">two-rate</option>
             </param>
             <param argument="--precursor-rate" type="float" label="Precursor rate" help="For two-rate, per hour. [default: estimated for each subject from many proteins]" optional="true" min="0" />
-            <param argument="--doubling-hours" type="text" label="Doubling hours" help="The cells' doubling time, to take growth out of the rate. estimate: each group's, from its slowest proteins. [default: the sample sheet's doubling_hours]" optional="true">
+            <param argument="--doubling-hours" type="text" label="Doubling hours" help="Of the cells, to take growth out of the rate. [default: the sheet's column doubling_hours]" optional="true">
                 <expand macro="as_typed" />
             </param>
             <param argument="--plateau" type="text" label="Plateau" help="The RIA that proteins tend to. fit: each has its own. shared: one for all, estimated from them. precursor: that table's. auto: fit, unless there are only two times after 0. [default: by --design]" optional="true">
@@ -360,7 +360,7 @@ ln -s '$labelling.precursor' precursor &amp;&amp;
                 <option value="two-rate">two-rate</option>
             </param>
             <param argument="--precursor-rate" type="float" label="Precursor rate" help="For two-rate, per hour. [default: estimated for each subject from many proteins]" optional="true" min="0" />
-            <param argument="--doubling-hours" type="text" label="Doubling hours" help="The cells' doubling time, to take growth out of the rate. estimate: each group's, from its slowest proteins. [default: the sample sheet's doubling_hours]" optional="true">
+            <param argument="--doubling-hours" type="text" label="Doubling hours" help="Of the cells, to take growth out of the rate. [default: the sheet's column doubling_hours]" optional="true">
                 <expand macro="as_typed" />
             </param>
             <param argument="--plateau" type="text" label="Plateau" help="The RIA that proteins tend to. fit: each has its own. shared: one for all, estimated from them. precursor: that table's. auto: fit, unless there are only two times after 0. [default: by --design]" optional="true">
@@ -485,7 +485,7 @@ ln -s '$labelling.precursor' precursor &amp;&amp;
                 <option value="two-rate">two-rate</option>
             </param>
             <param argument="--precursor-rate" type="float" label="Precursor rate" help="For two-rate, per hour. [default: estimated for each subject from many proteins]" optional="true" min="0" />
-            <param argument="--doubling-hours" type="text" label="Doubling hours" help="The cells' doubling time, to take growth out of the rate. estimate: each group's, from its slowest proteins. [default: the sample sheet's doubling_hours]" optional="true">
+            <param argument="--doubling-hours" type="text" label="Doubling hours" help="Of the cells, to take growth out of the rate. [default: the sheet's column doubling_hours]" optional="true">
                 <expand macro="as_typed" />
             </param>
             <param argument="--plateau" type="text" label="Plateau" help="The RIA that proteins tend to. fit: each has its own. shared: one for all, estimated from them. precursor: that table's. auto: fit, unless there are only two times after 0. [default: by --design]" optional="true">
