@@ -35,7 +35,7 @@ def responses(levels, preparation_cv, curves, unknowns=10):
 
 
 def coverage(levels, preparation_cv, curves):
-    rows = calibrate(responses(levels, preparation_cv, curves))[0].query("known_concentration.isna()")
+    rows = calibrate(responses(levels, preparation_cv, curves)).proteins.query("known_concentration.isna()")
     return covered(rows, "concentration", rows["true"])
 
 
