@@ -164,11 +164,15 @@ def _guarded(
     imitated = np.linalg.solve(
         information[np.ix_(curve, curve)] + np.diag(1 / variance[curve]), information[np.ix_(curve, random)]
     )
-    spread = variance[random, None] * imitated.T
+    # Between groups the curve's faults cancel, so the points may tell that one group's subjects had more label.
+    names = [effect.term for effect in effects.place if effect.term in _OF_THE_CURVE]
+    is_summed = np.array([[own == name for own in names] for name in dict.fromkeys(names)])
+    guarded = imitated if terms == _OF_THE_RUNS else is_summed @ imitated
+    spread = variance[random, None] * guarded.T
     # The points see x + left @ right @ x in place of x.
-    left, right = np.zeros((len(score), len(curve))), np.zeros((len(curve), len(score)))
-    left[curve], right[:, random] = np.eye(len(curve)), imitated
-    left[random] = -spread @ np.linalg.pinv(imitated @ spread, rtol=1e-8, hermitian=True)
+    left, right = np.zeros((len(score), len(guarded))), np.zeros((len(guarded), len(score)))
+    right[:, random], left[random] = guarded, -spread @ np.linalg.pinv(guarded @ spread, rtol=1e-8, hermitian=True)
+    left[curve] = -imitated @ left[random]
     pulled = information @ left
     score = score - pulled @ (right @ effects.values)
     information = information + pulled @ right + right.T @ pulled.T + right.T @ (left.T @ pulled) @ right
