@@ -108,3 +108,10 @@ def test_real_worms_keep_their_rates_and_their_two_odd_runs_are_named(shared_dat
 def test_precise_runs_are_not_called_noisy_where_the_curves_have_fallen():
     ria = pd.concat([observation(0.06 + 0.01 * n, noise=3e-4, protein=f"P{n}", seed=n) for n in range(36)])
     assert named_runs(ria).empty
+
+
+def test_a_dish_in_the_wrong_group_is_named():
+    ria = ingested("SILAC, one time in all", 30, fold_change=2.0, changed_share=0.3)
+    ria.loc[ria["run"] == "S01_plasma_12h", "group"] = "treated"
+    named = named_runs(ria)
+    assert list(named["run"]) == ["S01_plasma_12h"] and "resemble another group's" in named["reason"].item()

@@ -294,7 +294,9 @@ def _resembles(pairs: Array) -> bool:
     if len(pairs) < _FEWEST_POINTS:
         return False
     difference, residual = np.clip(pairs - np.median(pairs, axis=0), -1, 1).T
-    squares = difference @ difference + 1e-300
+    if difference.std() < _BIOLOGICAL_SD:  # groups this alike cannot be told apart in one run
+        return False
+    squares = difference @ difference
     slope = difference @ residual / squares
     error = np.sqrt(np.sum((difference * (residual - slope * difference)) ** 2)) / squares
     return bool(slope > max(_LIKENESS, _LIKENESS_SCORE * error))
