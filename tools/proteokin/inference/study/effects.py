@@ -108,6 +108,10 @@ def updated_effects(
     for term in fixed.keys() & effects.members.keys():
         prior_mean[effects.members[term]], variance[effects.members[term]] = fixed[term].mean, fixed[term].sd ** 2
     loadings = {term: effects.loadings(term) for term in terms}
+    # Where subjects span several times, their effects cannot bend the curve, and a guard would only hide real ones.
+    samples = {(one.subject, one.group, one.time_h) for one in effects.place if one.term == "run"}
+    is_serial = len(samples) > len({sample[:2] for sample in samples})
+    kinds = [_OF_THE_RUNS] if is_serial else [_OF_THE_RUNS, set(RANDOM_TERMS) - _OF_THE_RUNS]
     for _ in range(_VARIANCE_ROUNDS):
         used = dict(terms)
         for name in {term.removesuffix(TIMING) for term in terms}:
@@ -115,7 +119,7 @@ def updated_effects(
                 terms[one].sd ** 2 * loadings[one] for one in (name, name + TIMING) if one in terms
             )
         guarded_information, guarded_score = information, score
-        for kind in (_OF_THE_RUNS, RANDOM_TERMS.keys() - _OF_THE_RUNS):
+        for kind in kinds:
             guarded_information, guarded_score = _guarded(effects, kind, variance, guarded_information, guarded_score)
         covariance = np.linalg.inv((guarded_information + guarded_information.T) / 2 + np.diag(1 / variance))
         step = covariance @ (guarded_score - (effects.values - prior_mean) / variance)
