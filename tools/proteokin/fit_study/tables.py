@@ -15,11 +15,13 @@ from proteokin.inference.turnover.labelling import Labelling
 from proteokin.inference.turnover.noise import LEVELS
 from proteokin.inference.turnover.points import COURSE
 from proteokin.inference.turnover.terms import Effect, SharedEffects
+from proteokin.inference.turnover.trends import PEPTIDE_RATE, SUBJECT_RATE
 from proteokin.models.arrays import Array
 from proteokin.models.intervals import Interval
 from proteokin.runtime.status import failure, verdict
 
 PROLINE, SLOW_SHARE = "heavy_proline_share", "precursor_slow_share"
+_EXPONENTS = {SUBJECT_RATE: "rate_exponent", PEPTIDE_RATE: "error_exponent"}
 
 _MEASURES = [
     "proteins",
@@ -108,9 +110,10 @@ def variances_table(studies: Mapping[str, LearnedStudy]) -> pd.DataFrame:
             rows |= {
                 (fluid, scope, term): {"sd": one.sd, "degrees_of_freedom": one.degrees} for term, one in priors.items()
             }
-        if "subject rate" in own:
-            rows[fluid, "each protein", "subject rate"]["rate_exponent"] = learned.study.rate_trend.slope
-    return table_of(rows, ["fluid", "scope", "term"], ["sd", "degrees_of_freedom", "rate_exponent"])
+        for term in _EXPONENTS.keys() & own.keys():
+            trend = learned.study.trends.get(term)
+            rows[fluid, "each protein", term][_EXPONENTS[term]] = trend.slope if trend else 0.0
+    return table_of(rows, ["fluid", "scope", "term"], ["sd", "degrees_of_freedom", *_EXPONENTS.values()])
 
 
 def _sum(effects: SharedEffects, *names: Effect) -> Interval:

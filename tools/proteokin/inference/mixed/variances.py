@@ -40,14 +40,18 @@ class VariancePrior:
 
 @dataclass(frozen=True)
 class VarianceTrend:
-    """The factor on s0 at a value of the covariate. By default it is 1."""
+    """The factor on s0 at a value of the covariate. It is 1 at the centre, and levels off at the reach."""
 
-    slope: float = 0.0
-    centre: float = 0.0
-    reach: float = 0.0
+    slope: float
+    centre: float
+    reach: float
 
     def factor(self, covariate: Array | float) -> Array:
         return np.asarray(np.exp(self.slope * np.clip(covariate - self.centre, -self.reach, self.reach)))
+
+    def mean_factor(self, covariates: Array) -> float:
+        """The geometric mean."""
+        return float(np.exp(np.log(self.factor(covariates)).mean()))
 
 
 @dataclass(frozen=True)
@@ -76,7 +80,7 @@ class VarianceLikelihood:
     def take(self, rows: Indices | list[int]) -> "VarianceLikelihood":
         return VarianceLikelihood(self.squares[rows], self.degrees[rows], self.error[rows])
 
-    def divided(self, factor: Array) -> "VarianceLikelihood":
+    def divided(self, factor: Array | float) -> "VarianceLikelihood":
         """Return that of the SDs over these factors."""
         return VarianceLikelihood(self.squares / factor**2, self.degrees, self.error / factor**2)
 
@@ -99,10 +103,10 @@ def learn_prior(likelihood: VarianceLikelihood, near: VariancePrior) -> Variance
     return VariancePrior(float(np.exp(log_scale)), max(float(degrees), 1.0))
 
 
-def learn_trend(likelihood: VarianceLikelihood, covariate: Array, near: VariancePrior) -> VarianceTrend:
+def learn_trend(likelihood: VarianceLikelihood, covariate: Array, near: VariancePrior) -> VarianceTrend | None:
     """Return the posterior mean of the slope, or no trend unless the proteins clearly have one."""
     if not len(rows := _informative(likelihood, near)):
-        return VarianceTrend()
+        return None
     own, covariate = likelihood.take(rows), covariate[rows]
     centre = float(np.median(covariate))
     reach = float(np.quantile(np.abs(covariate - centre), _TREND_REACH))
@@ -112,8 +116,8 @@ def learn_trend(likelihood: VarianceLikelihood, covariate: Array, near: Variance
         return float(logsumexp(_log_posterior(own.divided(factor), near)) - own.degrees @ np.log(factor))
 
     each = np.array([log_evidence(slope) for slope in _SLOPES])
-    if logsumexp(each, b=1 / len(each)) - log_evidence(0.0) < _CLEAR_TREND:
-        return VarianceTrend()
+    if logsumexp(each, b=1 / len(each)) - each[_SLOPES == 0].item() < _CLEAR_TREND:
+        return None
     return VarianceTrend(float(softmax(each) @ _SLOPES), centre, reach)
 
 

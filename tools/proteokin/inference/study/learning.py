@@ -1,31 +1,24 @@
 """Learn what the proteins of one fluid share, by turns: fit each protein, then update all that they share."""
 
-from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from proteokin.inference.mixed.variances import (
-    VarianceLikelihood,
-    VariancePrior,
-    VarianceTrend,
-    learn_prior,
-    learn_trend,
-)
 from proteokin.inference.settings import StudyOptions
 from proteokin.inference.study.effects import first_effects, updated_effects, without_means
 from proteokin.inference.study.growth import ESTIMATE, GrowthRate, slowest_rates
 from proteokin.inference.study.noise import learn_noise
 from proteokin.inference.study.precursor import FEWEST_PROTEINS, first_precursor
+from proteokin.inference.study.priors import FIRST_PRIORS, learn_priors
 from proteokin.inference.study.runs import RunMeasures, RunVerdict
 from proteokin.inference.study.screening import FIRST_JUDGED_ROUND, RunScreening
 from proteokin.inference.study.shifts import Shift, group_shifts
 from proteokin.inference.turnover.estimation import Fit
 from proteokin.inference.turnover.labelling import Labelling
-from proteokin.inference.turnover.model import WEAK_PRIORS, Options, Study
-from proteokin.inference.turnover.noise import LEVELS, Noise
+from proteokin.inference.turnover.model import Options, Study
+from proteokin.inference.turnover.noise import Noise
 from proteokin.inference.turnover.points import Points, Run
 from proteokin.inference.turnover.priors import Priors
 from proteokin.inference.turnover.protein import lacks, model_of
@@ -37,10 +30,6 @@ _FIRST_ITERATIONS, _LATER_ITERATIONS = 8, 3
 _FEWEST_ROUNDS, _MOST_ROUNDS = 5, 16
 _SETTLED_STEP, _UNSETTLED_STEP = 0.6, 2.0  # in standard errors
 _STUCK_STEP, _STUCK_SHARE, _LEAST_REACH = 3.0, 0.8, 0.25
-_FIRST_PRIORS = WEAK_PRIORS | {"protein shift": VariancePrior(0.01, 1), "weak ion shift": VariancePrior(0.005, 1)}
-# Terms with many effects are left out where their SD is found to be below these. They cost much, and change nothing.
-_NEGLIGIBLE = dict.fromkeys(["observation rate", "observation plateau", "peptide plateau"], 0.005)
-_NEGLIGIBLE |= dict.fromkeys(["ion shift", "weak ion shift", "observation shift"], 0.0004)
 _FIRST_SPREADS, _LEAST_SPREAD = Priors(Normal(0.0, 1.5), Normal(0.0, 1.5)), 0.3
 _FIRST_TAIL_DEGREES = 4.0  # with light tails at first, single outliers would pass for noisy ions for good
 _MOST_IONS = 12  # of each protein: many small proteins tell more of the study than a few large ones
@@ -66,7 +55,7 @@ def learn_study(
         return nothing
     proteins = [_some_ions(points) for points in proteins]
     effects, fixed = first_effects(runs, labelling, first_precursor(proteins, labelling), settings.shift_sd)
-    study = Study(_first_noise(proteins), _FIRST_PRIORS, effects, runs)
+    study = Study(_first_noise(proteins), FIRST_PRIORS, effects, runs)
     options, screening = Options("random", _FIRST_SPREADS, settings.shift_sd), RunScreening(fractions, _MOST_ROUNDS)
     fits: dict[int, Fit] = {}
     reach, last_step = 1.0, np.inf
@@ -81,8 +70,8 @@ def learn_study(
             has_other_runs = is_due and screening.review(number, found)
             effects, step = updated_effects(study.effects, fixed, found, reach)
             noise = learn_noise(found, runs, study.noise)
-            priors, trend = _learned_priors(found, study, noise.coefficients, prunes=number >= FIRST_JUDGED_ROUND)
-            study = Study(noise, priors, effects, runs, screening.left_out, trend)
+            priors, trends = learn_priors(found, study, noise, prunes=number >= FIRST_JUDGED_ROUND)
+            study = Study(noise, priors, effects, runs, screening.left_out, trends)
             options = replace(options, priors=_spread_of_proteins(found))
             reach, last_step = _next_reach(reach, step, last_step), np.inf if has_other_runs else step
             advance(1)
@@ -139,33 +128,3 @@ def _spread_of_proteins(fits: Sequence[Fit]) -> Priors:
         errors = np.concatenate([[], *(fit.equations.variances[at] for fit, at in own)])
         spreads[target] = Normal(0.0, float(np.sqrt(values.var() + errors.mean() + _LEAST_SPREAD**2)) if own else 1.0)
     return Priors(**spreads)
-
-
-def _learned_priors(
-    fits: Sequence[Fit], study: Study, coefficients: tuple[float, ...] | None, prunes: bool
-) -> tuple[dict[str, VariancePrior], VarianceTrend]:
-    likelihoods = defaultdict(list)
-    for fit in fits:
-        for number, (name, _) in enumerate(fit.components):
-            likelihoods[name].append(fit.variance_likelihoods.take([number]))
-        for name, likelihood in fit.noise.likelihoods.items():
-            likelihoods[name].append(likelihood)
-    trend, term = VarianceTrend(), "subject rate"
-    if term in likelihoods:
-        log_k = np.array([fit.rough_log_k for fit in fits for name, _ in fit.components if name == term])
-        between = VarianceLikelihood.joined(likelihoods[term])
-        trend = learn_trend(between, log_k, _FIRST_PRIORS[term])
-        likelihoods[term] = [between.divided(trend.factor(log_k))]
-    protein, *others = LEVELS
-    priors = {
-        name: learn_prior(VarianceLikelihood.joined(parts), _FIRST_PRIORS[name])
-        for name, parts in likelihoods.items()
-        if name != protein
-    }
-    # The factors of ions and time courses vary around their protein's, which varies around the study's formula.
-    priors |= {name: VariancePrior(1.0, priors[name].degrees) for name in others if name in priors}
-    if coefficients is not None:
-        priors[protein] = VariancePrior(1.0, 2.0)
-        if study.noise.coefficients is not None:
-            priors[protein] = learn_prior(VarianceLikelihood.joined(likelihoods[protein]), priors[protein])
-    return {name: one for name, one in priors.items() if not prunes or one.sd > _NEGLIGIBLE.get(name, 0)}, trend

@@ -3,6 +3,7 @@
 `part` says what a row holds, the columns up to `level` name it, and `value`, `sd` and `degrees` are its numbers.
 """
 
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any
@@ -20,6 +21,7 @@ from proteokin.inference.turnover.model import Study
 from proteokin.inference.turnover.noise import TERMS, Noise
 from proteokin.inference.turnover.points import Course, Run
 from proteokin.inference.turnover.terms import Effect, SharedEffects
+from proteokin.inference.turnover.trends import SUBJECT_RATE
 from proteokin.runtime.errors import InputError
 
 _NAMES = ["fluid", "part", "term", "subject", "group", "level"]
@@ -58,7 +60,8 @@ def _rows(learned: LearnedStudy) -> list[Row]:
         rows += [
             {"part": part, "term": name, "sd": one.sd, "degrees": one.degrees} for name, one in sorted(priors.items())
         ]
-    rows += [{"part": "trend", "term": name, "value": value} for name, value in asdict(study.rate_trend).items()]
+    for term, trend in sorted(study.trends.items()):
+        rows += [{"part": "trend", "term": name, "level": term, "value": one} for name, one in asdict(trend).items()]
     for effect, place in effects.place.items():
         rows.append({"part": "effect", **effect._asdict(), "row": place, "value": effects.values[place]})
     for (group, reference), shift in sorted(learned.shifts.items()):
@@ -111,6 +114,9 @@ def _study(fluid: str, table: pd.DataFrame) -> LearnedStudy:
     }
     left_out = frozenset(run for run, one in runs.items() if one.term == _LEFT_OUT)
     slowest = {one.group: GrowthRate(one.value, one.sd) for one in rows("growth")}
-    trend = VarianceTrend(**{one.term: one.value for one in rows("trend")})
-    study = Study(noise, priors("prior") or None, shared, tuple(runs), left_out, trend)
+    of_trends = defaultdict[str, dict[str, float]](dict)
+    for one in rows("trend"):
+        of_trends[one.level or SUBJECT_RATE][one.term] = one.value  # a file may have this one alone, without its name
+    trends = {term: VarianceTrend(**values) for term, values in of_trends.items() if values["slope"]}
+    study = Study(noise, priors("prior") or None, shared, tuple(runs), left_out, trends)
     return LearnedStudy(study, shifts, slowest=slowest)

@@ -19,6 +19,7 @@ from proteokin.inference.turnover.model import Model
 from proteokin.inference.turnover.noise import ProteinNoise
 from proteokin.inference.turnover.points import SEEN
 from proteokin.inference.turnover.terms import Normal, Predictors, Target
+from proteokin.inference.turnover.trends import trend_covariate
 from proteokin.models.arrays import Array, Indices, totals
 
 _MOST_ITERATIONS = 40
@@ -62,14 +63,10 @@ class Fit:
                 self._extreme_odds[own], self._added_variance[own] = share / (1 - share), added_sd**2
         self.is_random = np.isnan(self._known_variance)
         self.variances = np.array([prior.sd**2 for prior in self.priors] or [1.0])
+        self._relative_variance = np.ones(layout.size)  # each effect's over its component's
         self.extreme: Array = np.zeros(layout.size)  # each effect's probability of being an extreme one
         self.effects = self.prior_mean.copy()
         self._begin(start)
-        self.rough_log_k = float(self.predictors()["log_k"].mean())
-        factor = float(model.study.rate_trend.factor(self.rough_log_k))
-        for number, (name, _) in enumerate(self.components):
-            if name == "subject rate":
-                self.priors[number] = replace(self.priors[number], sd=self.priors[number].sd * factor)
         # The weak prior of each subject's own values only steadies the search, and is applied in earnest on the grid.
         # Here it is centred on their mean, or many subjects together would pull on their peptides' effects.
         self._recentred = [
@@ -94,8 +91,13 @@ class Fit:
         return self.last_step < _UNSETTLED_STEP
 
     @property
+    def usual_variance(self) -> Array:
+        """Each effect's prior variance, unless it is an extreme one."""
+        return np.where(self.is_random, self.variances[self.component] * self._relative_variance, self._known_variance)
+
+    @property
     def prior_precision(self) -> Array:
-        usual = np.where(self.is_random, self.variances[self.component], self._known_variance)
+        usual = self.usual_variance
         return np.asarray((1 - self.extreme) / usual + self.extreme / (usual + self._added_variance))
 
     def predictors(self, only: Collection[str] | None = None) -> Predictors:
@@ -121,6 +123,7 @@ class Fit:
         previous, reach = np.zeros(len(self.used)), 1.0
         for _ in range(iterations):
             is_near = self.last_step < _DISTANT_STEP
+            self._follow_trends()
             self.linearise(self._targets, with_determinant=is_near)
             step = self.step
             moves = self._added(dict.fromkeys(self._targets, np.zeros(1)), step)
@@ -191,11 +194,30 @@ class Fit:
         reliability = np.maximum(1 - self.equations.variances * self.equations.prior_precision, 1e-6)
         return effects / reliability, self.equations.variances / reliability
 
+    def trend_covariates(self, name: str) -> tuple[Indices, Array]:
+        """Return the places of a term's effects, and for each the covariate that its SD may follow."""
+        model, names = self.model, [term.name for term in self.model.terms]
+        is_of_peptide = np.char.startswith(names, "peptide")[model.layout.factor]
+        predictors = self._added(self._offsets, self.effects * ~is_of_peptide)
+        places, first = np.unique(model.layout.index[names.index(name)], return_index=True)
+        return places, trend_covariate(name, model, predictors, self.noise)[first]
+
+    def _follow_trends(self) -> None:
+        """A component's prior takes the geometric mean of its effects' factors, and each effect the rest of its own."""
+        for term in self.model.terms:
+            if (trend := self.model.study.trends.get(term.name)) and isinstance(term.prior, VariancePrior):
+                places, covariates = self.trend_covariates(term.name)
+                mean = trend.mean_factor(covariates)
+                self._relative_variance[places] = (trend.factor(covariates) / mean) ** 2
+                for number in np.unique(self.component[places]):
+                    self.priors[number] = replace(term.prior, sd=term.prior.sd * mean)
+
     def _component_sums(self, effects: Array) -> tuple[Array, Array]:
         """Return each component's sum of squared effects, and their effective number."""
         share, count = self.is_random * (1 - self.extreme), len(self.variances)
         reliability = np.maximum(1 - self.equations.variances * self.equations.prior_precision, 0.0)
-        return totals(self.component, share * effects**2, count), totals(self.component, share * reliability, count)
+        squares = share * effects**2 / self._relative_variance
+        return totals(self.component, squares, count), totals(self.component, share * reliability, count)
 
     def _update_variances(self, effects: Array, change: Array) -> float:
         """Take the effects after a step, and its change in the means. Return how much the variances changed."""
@@ -203,7 +225,7 @@ class Fit:
         counted, squares = self.used & (points.side == SEEN), (points.ria - self.mean - change) ** 2
         self._mean_variance = leverage / np.maximum(self.scores.information, 1e-300)
         weights = self.noise.tail_weights(squares + self._mean_variance, self.variance)
-        changes = [self.noise.update(counted * weights * squares / self.variance, counted * (1 - leverage))]
+        changes = [self.noise.update(self.mean, self.variance, counted * weights * squares, counted * (1 - leverage))]
         if self.components:
             sums, old = self._component_sums(effects), self.variances
             moderated = zip(self.priors, *sums, strict=True)
@@ -211,7 +233,7 @@ class Fit:
             changes.append(float(np.abs(np.log(self.variances / old)).max()))
         if (able := self._extreme_odds > 0).any():
             own, error = (values[able] for values in self.unshrunk(effects))
-            usual = self.variances[self.component[able]] + error
+            usual = self.usual_variance[able] + error
             wide = usual + self._added_variance[able]
             log_odds = np.log(self._extreme_odds[able]) + 0.5 * (np.log(usual / wide) + own**2 * (1 / usual - 1 / wide))
             changes.append(float(np.abs(expit(log_odds) - self.extreme[able]).max()))

@@ -101,9 +101,7 @@ class Study:
     effects: SharedEffects = NO_SHARED_EFFECTS
     runs: tuple[Run, ...] = ()
     left_out: frozenset[Run] = frozenset()
-    # Of the SD between subjects, by the protein's ln k_c. In dividing cells, a slow protein's rate is mostly growth,
-    # which subjects share, so it varies less between them than a fast one's.
-    rate_trend: VarianceTrend = field(default_factory=VarianceTrend)
+    trends: Mapping[str, VarianceTrend] = field(default_factory=dict)  # of some terms' SDs: see trends.py
 
     @cached_property
     def slow_phase(self) -> SlowPhase | None:
@@ -368,6 +366,10 @@ class Model:
             # A table gives a peptide's sites only roughly. That error is the table's, and so as large in every protein.
             common = replace(of_table, degrees=_KNOWN_DEGREES) if self.study.priors else of_table
             yield Term("peptide plateau", "log_lambda", points.peptide, False, common)
+        if (has_forms := self.unknown_sites > 1).any():
+            # Which of its labelled forms was measured, and how well, differs from one such peptide to the next.
+            own = codes_of(np.where(has_forms, points.peptide, points.peptide[has_forms][0]))
+            yield from term("peptide form", "log_lambda", own, False, loading=has_forms.astype(float))
         if has_shift:
             yield from term("ion shift", "shift", points.ion, False)
         if has_shift and self.weakness is not None:

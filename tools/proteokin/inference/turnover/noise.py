@@ -107,14 +107,14 @@ class ProteinNoise:
         if self.noise.is_published:
             variance = 1 / self._points.published_weight
         else:
-            self._terms = variance_terms(
-                mean, self._intensity, self._used, self._points.relative_sd, self.noise.coefficients is not None
-            )
-            variance = self._coefficients @ self._terms * self._run_factor
+            variance = self._coefficients @ self._terms(mean) * self._run_factor
         for name, codes in self._levels.items():
             variance = variance * self.factors[name][codes]
-        self._is_above_least = variance > self._least_variance
         return np.maximum(variance, self._least_variance)
+
+    def _terms(self, mean: Array) -> Array:
+        is_learned = self.noise.coefficients is not None
+        return variance_terms(mean, self._intensity, self._used, self._points.relative_sd, is_learned)
 
     def scores(self, mean: Array, variance: Array, mean_variance: Array, used: Mask) -> Scores:
         """`mean_variance` is the uncertainty of the mean, without which the fit could cling to single points."""
@@ -135,10 +135,10 @@ class ProteinNoise:
         degrees = self.noise.tail_degrees
         return np.ones(len(squares)) if np.isinf(degrees) else (degrees + 1) / (degrees + squares / variance)
 
-    def update(self, squares: Array, degrees: Array) -> float:
-        """Take each point's weighted squared residual over its variance, and its share of the residual degrees of
-        freedom (as REML does). Return the largest change in the logarithm of a variance."""
-        change = np.ones(len(squares))
+    def update(self, mean: Array, variance: Array, squares: Array, degrees: Array) -> float:
+        """Take each point's weighted squared residual, and its share of the residual degrees of freedom (as REML
+        does). Return the largest change in the logarithm of a variance."""
+        squares, change = squares / variance, np.ones(len(squares))
         for name, codes in self._levels.items():
             old = self.factors[name]
             own_squares, own_degrees = old * totals(codes, squares / change), totals(codes, degrees)
@@ -148,10 +148,11 @@ class ProteinNoise:
             self.likelihoods[name] = VarianceLikelihood(worth * own_squares, worth * own_degrees, 0 * old)
             change *= (self.factors[name] / old)[codes]
         if self.noise.coefficients is None and not self.noise.is_published:
-            shares = self._coefficients[:, None] * self._terms / (self._coefficients @ self._terms)
+            parts = self._coefficients[:, None] * self._terms(mean)
+            shares = parts / parts.sum(axis=0)
             found = _TERM_PRIOR_DEGREES * self._usual + self._coefficients * (shares @ (squares / change))
             self._coefficients = found / (_TERM_PRIOR_DEGREES + shares @ degrees)
-        return float(np.abs(np.log(change))[self._is_above_least & self._used].max(initial=0))
+        return float(np.abs(np.log(change))[(variance > self._least_variance) & self._used].max(initial=0))
 
     def degrees(self, for_each_course: bool) -> Array:
         """Return the degrees of freedom of the noise in each time course, or in many together."""

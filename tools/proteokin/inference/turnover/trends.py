@@ -1,0 +1,27 @@
+"""What a term's SD may follow, where the study shows that it does: ln s0 = a + b x, as in mixed/variances.py.
+
+- Between subjects, x is the protein's ln k_c. In dividing cells, a slow protein's rate is mostly growth, which subjects
+  share, so it varies less between them than a fast one's.
+- Between peptides, x is ln of the standard error that noise leaves in the peptide's ln k_c from one sample. What makes
+  a peptide noisy, such as a weak signal or interference, also biases it, and more samples do not average that out.
+"""
+
+import numpy as np
+
+from proteokin.inference.turnover.model import Model
+from proteokin.inference.turnover.noise import ProteinNoise
+from proteokin.inference.turnover.terms import Predictors
+from proteokin.models.arrays import Array, totals
+
+SUBJECT_RATE, PEPTIDE_RATE = "subject rate", "peptide rate"
+
+
+def trend_covariate(term: str, model: Model, predictors: Predictors, noise: ProteinNoise) -> Array:
+    """Return x at each point. `predictors` leave out the peptides' own deviations, or a peptide that errs towards a
+    flatter curve would count as less precise than one that errs the other way."""
+    points = model.points
+    if term == SUBJECT_RATE:
+        return np.full(len(points), predictors["log_k"].mean())
+    mean, slopes = model.linearised(predictors, ["log_k"])
+    information = totals(points.peptide, model.seen * slopes["log_k"] ** 2 / noise.variance(mean))
+    return np.asarray(-0.5 * np.log(information / (points.sample.max() + 1) + 1e-12)[points.peptide])
