@@ -6,11 +6,12 @@ over proteins, with the shared effects' priors, is one more set of mixed-model e
 """
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from proteokin.inference.mixed.variances import VariancePrior
+from proteokin.inference.study.confounding import MEANS, Derivatives, without_confounded
 from proteokin.inference.study.precursor import Precursor
 from proteokin.inference.turnover.combinations import Laplace
 from proteokin.inference.turnover.estimation import Fit
@@ -36,9 +37,6 @@ RANDOM_TERMS = {
 # The covariance grows as the square of the runs. With more, their deviations average out of the plateau and the
 # precursor's rate, and each protein's own variance between samples takes them in.
 _MOST_RUNS = 500
-MEANS = ("mean rate", "mean plateau")
-_OF_THE_CURVE = ("plateau", "precursor rate", "slow share", "lag", "background", *MEANS)
-_OF_THE_RUNS = {"time", "run"}
 # Centred on no recycling, and wide enough for half of the free amino acid to come from old protein.
 _SLOW_SHARE = Normal(0.0, 0.3)
 # Mixed forms tell little of the precursor's rise before the first sample, so their curve may be early or late by up to
@@ -80,7 +78,7 @@ def first_effects(
         {effect_of(term, run) for term, (_, effect_of) in SHARED_TERMS.items() if has_term[term] for run in runs}
     )
     # A chase begins with an RIA near 1, where an effect on its logit is far from linear, and the enrichment says all.
-    names = [name for name in names if name.term not in {*_OF_THE_RUNS, "run rate"} or name.time_h > 0]
+    names = [name for name in names if name.term not in ("time", "run", "run rate") or name.time_h > 0]
     names += [Effect("weak background")] * unknowns.has_shift
     names += [Effect("proline")] * labelling.converts_arginine
     if unknowns.plateau not in ("fit", 1):
@@ -105,7 +103,7 @@ def first_effects(
 
 
 def updated_effects(
-    effects: SharedEffects, fixed: dict[str, Normal], fits: Iterable[Fit], reach: float
+    effects: SharedEffects, fixed: dict[str, Normal], fits: Sequence[Fit], reach: float
 ) -> tuple[SharedEffects, float]:
     """Take the share `reach` of one Newton step. Also return the whole step's length, in standard errors."""
     count = len(effects.values)
@@ -118,16 +116,16 @@ def updated_effects(
     prior_mean, variance, terms = np.zeros(count), np.zeros(count), dict(effects.variances)
     for term in fixed.keys() & effects.members.keys():
         prior_mean[effects.members[term]], variance[effects.members[term]] = fixed[term].mean, fixed[term].sd ** 2
-    loadings = {term: effects.loadings(term) for term in terms}
+    loadings, runs = {term: effects.loadings(term) for term in terms}, fits[0].model.study.runs
     for _ in range(_VARIANCE_ROUNDS):
         used = dict(terms)
         for name in {term.removesuffix(TIMING) for term in terms}:
             variance[effects.members[name]] = sum(
                 terms[one].sd ** 2 * loadings[one] for one in (name, name + TIMING) if one in terms
             )
-        guarded_information, guarded_score = _guarded(effects, variance, information, score)
-        covariance = np.linalg.inv((guarded_information + guarded_information.T) / 2 + np.diag(1 / variance))
-        step = covariance @ (guarded_score - (effects.values - prior_mean) / variance)
+        trusted = without_confounded(Derivatives(information, score), effects, variance, runs)
+        covariance = np.linalg.inv((trusted.information + trusted.information.T) / 2 + np.diag(1 / variance))
+        step = covariance @ (trusted.score - (effects.values - prior_mean) / variance)
         for term, found in used.items():
             own, prior = effects.members[term.removesuffix(TIMING)], RANDOM_TERMS[term]
             share = found.sd**2 * loadings[term] / variance[own]
@@ -154,33 +152,6 @@ def without_means(effects: SharedEffects) -> SharedEffects:
     kept = np.array([effects.place[effect] for effect in names], dtype=np.intp)
     place = {effect: number for number, effect in enumerate(names)}
     return SharedEffects(place, effects.values[kept], effects.covariance[np.ix_(kept, kept)], effects.variances)
-
-
-def _guarded(effects: SharedEffects, variance: Array, information: Array, score: Array) -> tuple[Array, Array]:
-    """Keep the effects of the runs and the times on the RIA from bending the common curve.
-
-    Some patterns of these effects u imitate a change A u in the curve's parameters (the plateau, the precursor's rate,
-    the background, the mean rates), but for fine details of its shape. No model of a real precursor is right in those,
-    and hundreds of proteins would make them decisive. So the points are taken to tell only the parameters plus A u,
-    and the part of u that has no such pattern. The other part keeps its prior, which thus enters the parameters'
-    covariance as it would in a sandwich estimate.
-    """
-    curve = np.array([at for effect, at in effects.place.items() if effect.term in _OF_THE_CURVE])
-    random = np.array([at for effect, at in effects.place.items() if effect.term in _OF_THE_RUNS], dtype=np.intp)
-    if not len(random):
-        return information, score
-    imitated = np.linalg.solve(
-        information[np.ix_(curve, curve)] + np.diag(1 / variance[curve]), information[np.ix_(curve, random)]
-    )
-    spread = variance[random, None] * imitated.T
-    # The points see x + left @ right @ x in place of x.
-    left, right = np.zeros((len(score), len(curve))), np.zeros((len(curve), len(score)))
-    right[:, random], left[random] = imitated, -spread @ np.linalg.pinv(imitated @ spread, rtol=1e-8, hermitian=True)
-    left[curve] = -imitated @ left[random]
-    pulled = information @ left
-    score = score - pulled @ (right @ effects.values)
-    information = information + pulled @ right + right.T @ pulled.T + right.T @ (left.T @ pulled) @ right
-    return information, score + right.T @ (left.T @ score)
 
 
 def _information_and_score(fit: Fit) -> tuple[Array, Array]:
