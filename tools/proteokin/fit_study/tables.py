@@ -21,7 +21,6 @@ from proteokin.models.intervals import Interval
 from proteokin.runtime.status import failure, verdict
 
 PROLINE, SLOW_SHARE = "heavy_proline_share", "precursor_slow_share"
-_EXPONENTS = {SUBJECT_RATE: "rate_exponent", PEPTIDE_RATE: "error_exponent"}
 
 _MEASURES = [
     "proteins",
@@ -110,10 +109,12 @@ def variances_table(studies: Mapping[str, LearnedStudy]) -> pd.DataFrame:
             rows |= {
                 (fluid, scope, term): {"sd": one.sd, "degrees_of_freedom": one.degrees} for term, one in priors.items()
             }
-        for term in _EXPONENTS.keys() & own.keys():
-            trend = learned.study.trends.get(term)
-            rows[fluid, "each protein", term][_EXPONENTS[term]] = trend.slope if trend else 0.0
-    return table_of(rows, ["fluid", "scope", "term"], ["sd", "degrees_of_freedom", *_EXPONENTS.values()])
+        of_subjects, of_peptides = map(learned.study.trends.get, (SUBJECT_RATE, PEPTIDE_RATE))
+        if SUBJECT_RATE in own:
+            rows[fluid, "each protein", SUBJECT_RATE]["rate_exponent"] = of_subjects.slope if of_subjects else 0.0
+        if PEPTIDE_RATE in own:
+            rows[fluid, "each protein", PEPTIDE_RATE]["noise_share"] = of_peptides.share if of_peptides else 0.0
+    return table_of(rows, ["fluid", "scope", "term"], ["sd", "degrees_of_freedom", "rate_exponent", "noise_share"])
 
 
 def _sum(effects: SharedEffects, *names: Effect) -> Interval:

@@ -2,7 +2,11 @@
 
 Each protein's variance comes from a scaled inverse chi-squared prior with scale s0 and d0 degrees of freedom. With a
 sum of squares S on d degrees of freedom, its moderated value is (d0 s0² + S) / (d0 + d), on d0 + d degrees of freedom.
-s0 may follow a covariate x, as in limma-trend (Law et al. 2014, Genome Biol 15, R29): ln s0 = a + b x.
+s0 may follow a covariate x, as in limma-trend (Law et al. 2014, Genome Biol 15, R29). With x counted from its median,
+
+    s0(x)² = s0² (1 - w + w exp(2 b x))
+
+which is a power law if w = 1, and a constant variance plus one in proportion to exp(2 x) if b = 1.
 """
 
 from collections.abc import Sequence
@@ -20,7 +24,9 @@ _LOG_SD_STEP = 0.06  # fine beside the narrowest prior, whose ln SD has an SD of
 _LOG_SD_OFFSETS = np.arange(-6.0, 4.0, _LOG_SD_STEP)
 _SCALES = slice(10, -20, 2)  # the values of ln SD that ln s0 may have
 _MOST_ROWS = 600
-_SLOPES = np.linspace(-1.5, 1.5, 13)
+# The trends that are tried, as rows of (b, w). The first of each family is no trend.
+POWER_LAWS = np.array([(slope, 1.0) for slope in sorted(np.linspace(-1.5, 1.5, 13), key=abs)])
+CONSTANT_PLUS_PROPORTIONAL = np.array([(1.0, share) for share in np.linspace(0, 0.98, 15) ** 2])
 _CLEAR_TREND = np.log(20)  # a Bayes factor that Kass and Raftery (1995) call strong
 _TREND_REACH = 0.95  # the quantile of the covariate's distance from its median, beyond which a trend levels off
 
@@ -42,12 +48,14 @@ class VariancePrior:
 class VarianceTrend:
     """The factor on s0 at a value of the covariate. It is 1 at the centre, and levels off at the reach."""
 
-    slope: float
+    slope: float  # b
     centre: float
     reach: float
+    share: float = 1.0  # w
 
     def factor(self, covariate: Array | float) -> Array:
-        return np.asarray(np.exp(self.slope * np.clip(covariate - self.centre, -self.reach, self.reach)))
+        distance = np.clip(covariate - self.centre, -self.reach, self.reach)
+        return np.asarray(np.sqrt(1 - self.share + self.share * np.exp(2 * self.slope * distance)))
 
     def mean_factor(self, covariates: Array) -> float:
         """The geometric mean."""
@@ -103,22 +111,25 @@ def learn_prior(likelihood: VarianceLikelihood, near: VariancePrior) -> Variance
     return VariancePrior(float(np.exp(log_scale)), max(float(degrees), 1.0))
 
 
-def learn_trend(likelihood: VarianceLikelihood, covariate: Array, near: VariancePrior) -> VarianceTrend | None:
-    """Return the posterior mean of the slope, or no trend unless the proteins clearly have one."""
+def learn_trend(
+    likelihood: VarianceLikelihood, covariate: Array, near: VariancePrior, family: Array
+) -> VarianceTrend | None:
+    """Return the posterior mean over a family of trends, or no trend unless the proteins clearly have one."""
     if not len(rows := _informative(likelihood, near)):
         return None
     own, covariate = likelihood.take(rows), covariate[rows]
     centre = float(np.median(covariate))
     reach = float(np.quantile(np.abs(covariate - centre), _TREND_REACH))
 
-    def log_evidence(slope: float) -> float:
-        factor = VarianceTrend(slope, centre, reach).factor(covariate)
+    def log_evidence(slope: float, share: float) -> float:
+        factor = VarianceTrend(slope, centre, reach, share).factor(covariate)
         return float(logsumexp(_log_posterior(own.divided(factor), near)) - own.degrees @ np.log(factor))
 
-    each = np.array([log_evidence(slope) for slope in _SLOPES])
-    if logsumexp(each, b=1 / len(each)) - each[_SLOPES == 0].item() < _CLEAR_TREND:
+    each = np.array([log_evidence(*trend) for trend in family])
+    if logsumexp(each, b=1 / len(each)) - each[0] < _CLEAR_TREND:
         return None
-    return VarianceTrend(float(softmax(each) @ _SLOPES), centre, reach)
+    slope, share = map(float, softmax(each) @ family)
+    return VarianceTrend(slope, centre, reach, share)
 
 
 def sd_quantiles(likelihood: VarianceLikelihood, prior: VariancePrior, centre: Array, levels: Array) -> Array:

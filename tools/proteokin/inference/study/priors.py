@@ -6,6 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from proteokin.inference.mixed.variances import (
+    CONSTANT_PLUS_PROPORTIONAL,
+    POWER_LAWS,
     VarianceLikelihood,
     VariancePrior,
     VarianceTrend,
@@ -63,7 +65,9 @@ def _trend_of_subjects(fits: Sequence[Fit]) -> VarianceTrend | None:
             covariates += [fit.trend_covariates(SUBJECT_RATE)[1].mean()] * len(own)
     if not likelihoods:
         return None
-    return learn_trend(VarianceLikelihood.joined(likelihoods), np.array(covariates), FIRST_PRIORS[SUBJECT_RATE])
+    return learn_trend(
+        VarianceLikelihood.joined(likelihoods), np.array(covariates), FIRST_PRIORS[SUBJECT_RATE], POWER_LAWS
+    )
 
 
 def _trend_of_peptides(fits: Sequence[Fit]) -> VarianceTrend | None:
@@ -74,8 +78,14 @@ def _trend_of_peptides(fits: Sequence[Fit]) -> VarianceTrend | None:
         if fit.model.points.peptide.any() and fit.effects_of(PEPTIDE_RATE) is not None:
             places, own = fit.trend_covariates(PEPTIDE_RATE)
             deviation, error = (values[places] for values in fit.unshrunk(fit.effects + fit.step))
-            likelihoods.append(VarianceLikelihood(deviation**2, np.ones(len(places)), error))
+            usual = 1 - fit.extreme[places]  # a misassigned peptide tells nothing of the others
+            likelihoods.append(VarianceLikelihood(usual * deviation**2, usual, error))
             covariates += [*own]
     if not likelihoods:
         return None
-    return learn_trend(VarianceLikelihood.joined(likelihoods), np.array(covariates), FIRST_PRIORS[PEPTIDE_RATE])
+    return learn_trend(
+        VarianceLikelihood.joined(likelihoods),
+        np.array(covariates),
+        FIRST_PRIORS[PEPTIDE_RATE],
+        CONSTANT_PLUS_PROPORTIONAL,
+    )

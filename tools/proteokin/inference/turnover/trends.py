@@ -1,9 +1,10 @@
-"""What a term's SD may follow, where the study shows that it does: ln s0 = a + b x, as in mixed/variances.py.
+"""What a term's SD may follow, where the study shows that it does. mixed/variances.py has the form of a trend in x.
 
-- Between subjects, x is the protein's ln k_c. In dividing cells, a slow protein's rate is mostly growth, which subjects
-  share, so it varies less between them than a fast one's.
-- Between peptides, x is ln of the standard error that noise leaves in the peptide's ln k_c from one sample. What makes
-  a peptide noisy, such as a weak signal or interference, also biases it, and more samples do not average that out.
+- Between subjects, x is the protein's ln k_c, and the SD a power of the rate. In dividing cells, a slow protein's rate
+  is mostly growth, which subjects share, so it varies less between them than a fast one's.
+- Between peptides, x is ln of the standard error that noise leaves in the peptide's ln k_c from one sample, and part of
+  the SD is in proportion to that error. What makes a peptide noisy, such as a weak signal or interference, also biases
+  it, and more samples do not average that out.
 """
 
 import numpy as np
