@@ -1,21 +1,40 @@
 import numpy as np
 import pytest
 
-from proteokin.inference.mixed.variances import VarianceLikelihood, VariancePrior, learn_prior, learn_trend
+from proteokin.inference.mixed.variances import (
+    CONSTANT_PLUS_PROPORTIONAL,
+    POWER_LAWS,
+    VarianceLikelihood,
+    VariancePrior,
+    learn_prior,
+    learn_trend,
+)
+
+NEAR, COVARIATE = VariancePrior(0.15, 1), np.linspace(-1, 1, 300)
 
 
-@pytest.mark.parametrize("slope", [0.0, 0.7, -0.5])
-def test_a_trend_in_the_sd_is_found_where_there_is_one(slope):
-    random, count, degrees, error = np.random.default_rng(3), 300, 4, 0.01**2
-    covariate = random.uniform(-1, 1, count)
-    variance = (0.05 * np.exp(slope * covariate)) ** 2 * 10 / random.chisquare(10, count)
-    squares = (variance + error) * random.chisquare(degrees, count)
-    likelihood, near = (
-        VarianceLikelihood(squares, np.full(count, degrees), np.full(count, error)),
-        VariancePrior(0.15, 1),
-    )
-    trend = learn_trend(likelihood, covariate, near)
-    assert trend.slope == pytest.approx(slope, rel=0.2, abs=0)
-    at_centre = learn_prior(likelihood.divided(trend.factor(covariate)), near).sd
-    assert at_centre * trend.factor(0.0) == pytest.approx(0.05, rel=0.1)
+def likelihood_of(sd, degrees=4, error=0.01**2):
+    random, count = np.random.default_rng(3), len(COVARIATE)
+    squares = (sd**2 * 10 / random.chisquare(10, count) + error) * random.chisquare(degrees, count)
+    return VarianceLikelihood(squares, np.full(count, degrees), np.full(count, error))
+
+
+@pytest.mark.parametrize("family", [POWER_LAWS, CONSTANT_PLUS_PROPORTIONAL])
+def test_no_trend_is_found_in_a_constant_sd(family):
+    assert learn_trend(likelihood_of(0.05), COVARIATE, NEAR, family) is None
+
+
+@pytest.mark.parametrize(
+    ("family", "sd_at"),
+    [
+        (POWER_LAWS, lambda x: 0.05 * np.exp(0.7 * x)),
+        (POWER_LAWS, lambda x: 0.05 * np.exp(-0.5 * x)),
+        (CONSTANT_PLUS_PROPORTIONAL, lambda x: np.hypot(0.05, 0.04 * np.exp(x))),
+    ],
+)
+def test_a_trend_in_the_sd_is_found_where_there_is_one(family, sd_at):
+    likelihood, places = likelihood_of(sd_at(COVARIATE)), np.array([-0.9, 0.0, 0.9])
+    trend = learn_trend(likelihood, COVARIATE, NEAR, family)
+    at_centre = learn_prior(likelihood.divided(trend.factor(COVARIATE)), NEAR).sd
+    np.testing.assert_allclose(at_centre * trend.factor(places), sd_at(places), rtol=0.12)
     assert trend.factor(100.0) == trend.factor(1.5)

@@ -21,7 +21,7 @@ from proteokin.inference.turnover.points import Course
 from proteokin.inference.turnover.posterior import quantiles
 from proteokin.inference.turnover.priors import Priors
 from proteokin.inference.turnover.protein import FittedProtein, lacks, too_few_points
-from proteokin.models.arrays import Array, totals
+from proteokin.models.arrays import Array, median, totals
 from proteokin.runtime.errors import listing
 from proteokin.runtime.resume import Tables
 from proteokin.runtime.status import Unfit, failure
@@ -152,8 +152,8 @@ def _needs_chains(fitted: FittedProtein, cohorts: Cohorts) -> bool:
 def _rate_warnings(fitted: FittedProtein, cohorts: Cohorts) -> list[list[str]]:
     """A small cohort's wide interval is no fault, so a group is judged by what its points alone leave open."""
     points, typical = fitted.fit.model.points, cohorts.typical
-    log_k, plateau = quantiles(typical.log_k), np.exp(np.median(typical.log_lambda, axis=1))
-    first_h, last_h = np.array(fitted.time_spans(points.group)) - np.median(typical.delay_h, axis=1)
+    log_k, plateau = quantiles(typical.log_k), np.exp(median(typical.log_lambda))
+    first_h, last_h = np.array(fitted.time_spans(points.group)) - median(typical.delay_h)
     log_precursor = fitted.group_means(fitted.courses["log_precursor"])
     return [
         rate_warnings(

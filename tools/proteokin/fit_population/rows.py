@@ -20,7 +20,7 @@ from proteokin.inference.turnover.protein import FittedProtein
 from proteokin.inference.turnover.regions import outlines
 from proteokin.inference.turnover.synthesis import synthesis_columns
 from proteokin.inference.turnover.terms import Predictors
-from proteokin.models.arrays import Array, Indices, first_of, totals
+from proteokin.models.arrays import Array, Indices, first_of, median, totals
 from proteokin.models.intervals import half_life
 from proteokin.runtime.resume import Tables
 from proteokin.runtime.seeds import generator
@@ -75,7 +75,7 @@ def add_cohorts(
         group=[course.group for course in points.courses],
         subject=[course.subject for course in points.courses],
         **_rates(cohorts.subjects),
-        delay_h=np.median(cohorts.subjects.delay_h, axis=1),
+        delay_h=median(cohorts.subjects.delay_h),
         own_k_c_per_h=np.exp(cohorts.own_log_k.clip(-40, 40)),
         shrinkage=cohorts.shrinkage,
         extreme_probability=cohorts.extreme_probability if settings.heavy_tails else np.nan,
@@ -149,7 +149,7 @@ def _add_curves(
 ) -> None:
     """A population's band and regions are predictive: they say where a new subject would fall."""
     model, points, labelling = fitted.fit.model, fitted.fit.model.points, fitted.fit.model.labelling
-    delay_h = float(np.median(cohorts.typical.delay_h))
+    delay_h = float(median(cohorts.typical.delay_h.ravel()))
     times = curve_times(points.time_h.max(), [delay_h, delay_h + labelling.labelling_h])
     precursor, log_precursor = model.at.precursor[first_of(points.course)], fitted.courses["log_precursor"]
     limits = fitted.course_curves(times, cohorts.subjects)
@@ -166,7 +166,7 @@ def _add_curves(
         # What the model gives no distribution (the delay, the precursor) is borrowed from the subjects in turn.
         members = np.flatnonzero(points.group_of_course == code)
         members = members[np.arange(count) % len(members)]
-        delays = np.median(cohorts.subjects.delay_h, axis=1)[members]
+        delays = median(cohorts.subjects.delay_h)[members]
         each = Draws(newcomers.log_k[code, :, None], newcomers.log_lambda[code, :, None], delays[:, None])
         limits = band(curves_of(labelling, times, each, precursor[members], log_precursor[members])[0])
         add_rows(
@@ -187,9 +187,9 @@ def _add_predictions(tables: Tables, protein: Protein, fitted: FittedProtein, co
     fit, points, typical = fitted.fit, fitted.fit.model.points, cohorts.typical
     assert protein.points is not None
     medians: Predictors = {
-        "log_k": np.median(typical.log_k, axis=1),
-        "log_lambda": np.median(typical.log_lambda, axis=1),
-        "delay_h": np.median(typical.delay_h, axis=1),
+        "log_k": median(typical.log_k),
+        "log_lambda": median(typical.log_lambda),
+        "delay_h": median(typical.delay_h),
         "log_precursor": fitted.group_means(fitted.courses["log_precursor"]),
     }
     shown = fit.used & (points.side == SEEN)

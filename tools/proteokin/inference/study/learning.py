@@ -11,10 +11,10 @@ from proteokin.inference.study.effects import first_effects, updated_effects, wi
 from proteokin.inference.study.growth import ESTIMATE, GrowthRate, slowest_rates
 from proteokin.inference.study.noise import learn_noise
 from proteokin.inference.study.precursor import FEWEST_PROTEINS, first_precursor
-from proteokin.inference.study.priors import FIRST_PRIORS, learn_priors
 from proteokin.inference.study.runs import RunMeasures, RunVerdict
 from proteokin.inference.study.screening import FIRST_JUDGED_ROUND, RunScreening
 from proteokin.inference.study.shifts import Shift, group_shifts
+from proteokin.inference.study.variances import FIRST_PRIORS, learn_variances
 from proteokin.inference.turnover.estimation import Fit
 from proteokin.inference.turnover.labelling import Labelling
 from proteokin.inference.turnover.model import Options, Study
@@ -70,7 +70,7 @@ def learn_study(
             has_other_runs = is_due and screening.review(number, found)
             effects, step = updated_effects(study.effects, fixed, found, reach)
             noise = learn_noise(found, runs, study.noise)
-            priors, trends = learn_priors(found, study, noise, prunes=number >= FIRST_JUDGED_ROUND)
+            priors, trends = learn_variances(found, study, noise, prunes=number >= FIRST_JUDGED_ROUND)
             study = Study(noise, priors, effects, runs, screening.left_out, trends)
             options = replace(options, priors=_spread_of_proteins(found))
             reach, last_step = _next_reach(reach, step, last_step), np.inf if has_other_runs else step

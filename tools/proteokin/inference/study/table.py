@@ -79,10 +79,10 @@ def parse_study(table: pd.DataFrame) -> tuple[dict[str, LearnedStudy], dict[str,
     if not all(map(columns.find, _NAMES + _NUMBERS)):
         raise InputError(f"{columns.source} is not the model.tsv of fit-study. Give --study that file, or its folder.")
     typed = pd.DataFrame(
-        {name: columns.text(name) for name in _NAMES} | {name: columns.numbers(name) for name in _NUMBERS}
+        {name: columns.categories(name) for name in _NAMES} | {name: columns.numbers(name) for name in _NUMBERS}
     )
     options = typed[typed["part"] == "option"]
-    studies = {fluid: _study(fluid, own) for fluid, own in typed.drop(options.index).groupby("fluid")}
+    studies = {fluid: _study(fluid, own) for fluid, own in typed.drop(options.index).groupby("fluid", observed=True)}
     return studies, dict(zip(options["term"], options["level"], strict=True))
 
 

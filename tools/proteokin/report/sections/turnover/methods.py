@@ -8,6 +8,11 @@ from proteokin.report.section import phrase, series
 LEHMANN = "Lehmann et al. (Bioinformatics 40, btae484, 2024)"
 GIROUX = "Giroux et al. (J Proteome Res 23, 2408, 2024)"
 SMYTH = "Smyth, Stat Appl Genet Mol Biol 3, article 3, 2004"
+# The columns of variances.tsv that tell of a trend.
+_TRENDS = {
+    "rate_exponent": "between subjects followed the protein's rate",
+    "noise_share": "between peptides grew with their noise",
+}
 
 
 def of_filter(results: Results, funnel: pd.DataFrame | None) -> str:
@@ -102,10 +107,13 @@ def kinetics(results: Results, tool: str) -> str:
 def _mixed_model(results: Results) -> str:
     runs = results.tables.get("fit-study/runs")
     has_bounds = runs is not None and bool((runs["too_weak_share"] > 0).any())
+    variances = results.tables.get("fit-study/variances", pd.DataFrame())
+    trends = [words for name, words in _TRENDS.items() if name in variances and variances[name].fillna(0).any()]
     return (
         f"Unlike {LEHMANN}, who align a protein's peptides and pool them with weights from the heavy signal, we used "
         "a non-linear mixed model (Lindstrom and Bates, Biometrics 46, 673, 1990) with random effects of peptides and "
         f"samples, variances moderated across proteins ({SMYTH}), and Student t noise that follows the intensity."
+        + phrase(series(trends) or None, " The variance {}.")
     ) + " Channels too weak to see were treated as censored." * has_bounds
 
 

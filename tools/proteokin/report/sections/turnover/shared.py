@@ -41,6 +41,7 @@ _LEVELS = {
         "subject plateau": "its plateau between subjects",
         "paired plateau": "its plateau between subjects",
         "peptide plateau": "its plateau between peptides",
+        "peptide form": "the plateau between its peptides with several label sites",
         "sample": "its heavy-to-light ratio between a subject's samples",
     },
     "all proteins": {

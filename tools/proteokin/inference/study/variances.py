@@ -29,7 +29,7 @@ _NEGLIGIBLE = dict.fromkeys(["observation rate", "observation plateau", "peptide
 _NEGLIGIBLE |= dict.fromkeys(["ion shift", "weak ion shift", "observation shift"], 0.0004)
 
 
-def learn_priors(
+def learn_variances(
     fits: Sequence[Fit], study: Study, noise: Noise, prunes: bool
 ) -> tuple[dict[str, VariancePrior], dict[str, VarianceTrend]]:
     """`study` is what the fits were made with, and `noise` what has been learned from them since."""
