@@ -16,7 +16,7 @@ ONE_POOL = {"kinetics": "one-pool", "labelling_hours": np.inf, "shift": "none"}
 
 def one_dish(peptides, random, plateau=1.0):
     """`peptides` has each one's `protein`, `k`, `noise` and perhaps a factor on its `amplitude`."""
-    table = peptides.assign(peptide=peptides.index.map("p{}".format)).merge(pd.Series(TIMES, name="time_h"), "cross")
+    table = peptides.merge(pd.Series(TIMES, name="time_h"), "cross")
     curve = plateau * table.get("amplitude", 1) * -np.expm1(-table["k"] * table["time_h"])
     ria = curve + table["noise"] * np.sqrt(curve * (1 - curve)) * random.standard_normal(len(table))
     return table.assign(ria=ria.clip(0, 1)).drop(columns=["k", "noise", "amplitude"], errors="ignore")
@@ -31,7 +31,8 @@ def fitted(ria, plateau=1.0):
 
 def proteins(random, count, peptides):
     rates = pd.Series(random.lognormal(np.log(0.04), 0.4, count), [f"P{number}" for number in range(count)])
-    return rates.sort_index(), pd.DataFrame({"protein": rates.index.repeat(peptides)})
+    names = [f"p{number}" for number in range(count * peptides)]
+    return rates.sort_index(), pd.DataFrame({"protein": rates.index.repeat(peptides), "peptide": names})
 
 
 @pytest.mark.parametrize("follows_noise", [True, False])
@@ -69,15 +70,14 @@ def test_peptides_whose_measured_form_is_unknown_do_not_blur_the_others():
 
 
 def test_a_distortion_of_one_time_does_not_pass_for_its_dishes_rates():
-    """At 4 h the ratios are compressed towards their middle, which a lower rate with more label would imitate."""
+    """At 4 h the ratios are low and compressed, which a change of rate and an opposite one of label would imitate."""
     random = np.random.default_rng(3)
     rates, peptides = proteins(random, 60, 2)
     dishes = pd.DataFrame({"time_h": np.repeat([1.0, 4, 8, 12], 3), "group": list("aab" + "abb" + "aab" + "abb")})
-    table = peptides.assign(peptide=peptides.index.map("p{}".format)).merge(
-        dishes.reset_index(names="subject"), "cross"
-    )
+    table = peptides.merge(dishes.reset_index(names="subject"), "cross")
     log_ratio = logit(-np.expm1(-3 * table["protein"].map(rates) * table["time_h"]))
-    log_ratio -= 0.25 * (table["time_h"] == 4) * (log_ratio - log_ratio[table["time_h"] == 4].mean())
+    is_distorted = table["time_h"] == 4
+    log_ratio -= is_distorted * (0.15 + 0.25 * (log_ratio - log_ratio[is_distorted].mean()))
     ria = table.assign(ria=expit(log_ratio + random.normal(0, 0.03, len(table))))
     study = pk.fit_study_turnover(ria, pk.StudySettings(plateau=1, **ONE_POOL))
     assert (study.runs["status"] == "ok").all()
