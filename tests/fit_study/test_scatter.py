@@ -69,7 +69,7 @@ def test_peptides_whose_measured_form_is_unknown_do_not_blur_the_others():
     assert np.log(fits["k_c_per_h"] / rates).std() < 0.045
 
 
-def test_a_distortion_of_one_time_does_not_pass_for_its_dishes_rates():
+def distorted_at_one_time():
     """At 4 h the ratios are low and compressed, which a change of rate and an opposite one of label would imitate."""
     random = np.random.default_rng(3)
     rates, peptides = proteins(random, 60, 2)
@@ -78,11 +78,21 @@ def test_a_distortion_of_one_time_does_not_pass_for_its_dishes_rates():
     log_ratio = logit(-np.expm1(-3 * table["protein"].map(rates) * table["time_h"]))
     is_distorted = table["time_h"] == 4
     log_ratio -= is_distorted * (0.15 + 0.25 * (log_ratio - log_ratio[is_distorted].mean()))
-    ria = table.assign(ria=expit(log_ratio + random.normal(0, 0.03, len(table))))
-    study = pk.fit_study_turnover(ria, pk.StudySettings(plateau=1, **ONE_POOL))
+    return 3 * rates, table.assign(ria=expit(log_ratio + random.normal(0, 0.03, len(table))))
+
+
+@pytest.mark.parametrize("plateau", [1, "shared"])
+def test_a_distortion_of_one_time_does_not_pass_for_its_dishes_rates(plateau):
+    study = pk.fit_study_turnover(distorted_at_one_time()[1], pk.StudySettings(plateau=plateau, **ONE_POOL))
     assert (study.runs["status"] == "ok").all()
     np.testing.assert_allclose(study.subjects["rate_ratio"], 1, atol=0.03)
     np.testing.assert_allclose(study.shifts.filter(like="k_c_ratio"), 1, atol=0.05)
+
+
+def test_a_distortion_of_one_time_does_not_blur_the_rates_of_a_single_dish():
+    rates, ria = distorted_at_one_time()
+    fits = fitted(ria[ria["subject"] % 3 == 0].drop(columns=["subject", "group"]))[1]
+    assert standard_errors(fits, "k_c_per_h").median() < 0.15 and covered(fits, "k_c_per_h", rates) >= 0.9
 
 
 def test_a_study_file_whose_only_trend_has_no_name_is_read_as_that_of_the_subjects():

@@ -12,6 +12,7 @@ which is a power law if w = 1, and a constant variance plus one in proportion to
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import logsumexp, softmax
@@ -24,11 +25,17 @@ _LOG_SD_STEP = 0.06  # fine beside the narrowest prior, whose ln SD has an SD of
 _LOG_SD_OFFSETS = np.arange(-6.0, 4.0, _LOG_SD_STEP)
 _SCALES = slice(10, -20, 2)  # the values of ln SD that ln s0 may have
 _MOST_ROWS = 600
-# The trends that are tried, as rows of (b, w). The first of each family is no trend.
-POWER_LAWS = np.array([(slope, 1.0) for slope in sorted(np.linspace(-1.5, 1.5, 13), key=abs)])
-CONSTANT_PLUS_PROPORTIONAL = np.array([(1.0, share) for share in np.linspace(0, 0.98, 15) ** 2])
 _CLEAR_TREND = np.log(20)  # a Bayes factor that Kass and Raftery (1995) call strong
-_TREND_REACH = 0.95  # the quantile of the covariate's distance from its median, beyond which a trend levels off
+
+
+class TrendFamily(NamedTuple):
+    candidates: Array  # rows of (b, w), of which the first is no trend
+    reach: float  # the quantile of the covariate's distance from its median, beyond which a trend levels off
+
+
+# A power law is only a description, which a few extreme proteins must not decide. A proportional part has no such end.
+POWER_LAWS = TrendFamily(np.array([(slope, 1.0) for slope in sorted(np.linspace(-1.5, 1.5, 13), key=abs)]), 0.95)
+CONSTANT_PLUS_PROPORTIONAL = TrendFamily(np.array([(1.0, share) for share in np.linspace(0, 0.98, 15) ** 2]), 1.0)
 
 
 @dataclass(frozen=True)
@@ -112,23 +119,23 @@ def learn_prior(likelihood: VarianceLikelihood, near: VariancePrior) -> Variance
 
 
 def learn_trend(
-    likelihood: VarianceLikelihood, covariate: Array, near: VariancePrior, family: Array
+    likelihood: VarianceLikelihood, covariate: Array, near: VariancePrior, family: TrendFamily
 ) -> VarianceTrend | None:
     """Return the posterior mean over a family of trends, or no trend unless the proteins clearly have one."""
     if not len(rows := _informative(likelihood, near)):
         return None
     own, covariate = likelihood.take(rows), covariate[rows]
     centre = float(np.median(covariate))
-    reach = float(np.quantile(np.abs(covariate - centre), _TREND_REACH))
+    reach = float(np.quantile(np.abs(covariate - centre), family.reach))
 
     def log_evidence(slope: float, share: float) -> float:
         factor = VarianceTrend(slope, centre, reach, share).factor(covariate)
         return float(logsumexp(_log_posterior(own.divided(factor), near)) - own.degrees @ np.log(factor))
 
-    each = np.array([log_evidence(*trend) for trend in family])
+    each = np.array([log_evidence(*trend) for trend in family.candidates])
     if logsumexp(each, b=1 / len(each)) - each[0] < _CLEAR_TREND:
         return None
-    slope, share = map(float, softmax(each) @ family)
+    slope, share = map(float, softmax(each) @ family.candidates)
     return VarianceTrend(slope, centre, reach, share)
 
 

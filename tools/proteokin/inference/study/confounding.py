@@ -7,7 +7,8 @@ patterns keep their prior, which thus enters the parameters' covariance as it wo
 
 - The effects of runs and times on the RIA imitate the curve's parameters: the plateau, the precursor's rate, the
   background and the mean rates.
-- Where each subject has one time, the mean of the subjects' effects at a time imitates that time's effect.
+- Where each subject has one time, the mean of the subjects' effects at a time imitates that time's effect. That is
+  not so if subjects differ in their precursor's rate too, which would then take up the others' patterns, and run away.
 """
 
 from collections import defaultdict
@@ -23,7 +24,7 @@ from proteokin.models.arrays import Array, Indices
 MEANS = ("mean rate", "mean plateau")
 _OF_THE_CURVE = ("plateau", "precursor rate", "slow share", "lag", "background", *MEANS)
 _OF_THE_RUNS = ("time", "run")
-_OF_THE_SUBJECTS = ("rate", "enrichment", "precursor")
+_OF_THE_SUBJECTS = ("rate", "enrichment")
 _FREE_VARIANCE = 1.0  # of an effect on ln(heavy / light), and so as good as no prior
 
 
@@ -46,7 +47,8 @@ def without_confounded(
     kept = _moved(points, effects.values, variance, of_runs, patterns, curve, imitated)
     times, of_subjects = _places(effects, ["time"]), _places(effects, _OF_THE_SUBJECTS)
     time_of = {(run.course.subject, run.course.group): run.time_h for run in runs}
-    if not len(times) or any(time_of[run.course.subject, run.course.group] != run.time_h for run in runs):
+    is_serial = any(time_of[run.course.subject, run.course.group] != run.time_h for run in runs)
+    if is_serial or not len(times) or "precursor" in effects.members:
         return kept
     patterns = _sums(
         [f"{one.term} {time_of[one.subject, one.group]}" for one in effects.place if one.term in _OF_THE_SUBJECTS]

@@ -72,7 +72,8 @@ def first_effects(
         "run": len(courses) < len(runs) <= _MOST_RUNS,
     }
     # One subject for each group is usually a series of animals, one for each time, and they differ in all their rates.
-    is_pooled = len(courses) == len({course.group for course in courses})
+    # Dishes hardly do, and few of their proteins near the plateau, where a run's rate could be told from its label.
+    is_pooled = len(courses) == len({course.group for course in courses}) and not labelling.is_pure_switch
     has_term["run rate"] = has_term["run"] and is_pooled and bool(np.isinf(labelling.labelling_h))
     names = sorted(
         {effect_of(term, run) for term, (_, effect_of) in SHARED_TERMS.items() if has_term[term] for run in runs}
