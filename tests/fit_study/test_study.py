@@ -5,7 +5,7 @@ import pytest
 import proteokin as pk
 from benchmarks.figures import covered
 from benchmarks.studies import DESIGNS, SCATTER, analysed
-from proteokin.inference.study import learning
+from proteokin.inference.study import learning, runs
 from tests.curves import observation
 from tests.places import ROOT, read_tsv
 
@@ -116,6 +116,14 @@ def test_a_dish_in_the_wrong_group_is_named():
     ria.loc[ria["run"] == "S01_plasma_12h", "group"] = "treated"
     named = named_runs(ria)
     assert list(named["run"]) == ["S01_plasma_12h"] and "resemble another group's" in named["reason"].item()
+
+
+def test_a_few_wild_proteins_do_not_make_a_run_resemble_another_group():
+    random = np.random.default_rng(0)
+    difference = np.concatenate([[1.2, 1.1, 0.9], random.normal(0, 0.03, 27)])
+    noise = random.normal(0, 0.1, 30)
+    assert runs._resembles(np.column_stack([difference, difference + noise]))
+    assert not runs._resembles(np.column_stack([difference, noise + np.pad([12, 100, 9], (0, 27))]))
 
 
 def test_a_diet_with_recycled_label_keeps_its_rates():

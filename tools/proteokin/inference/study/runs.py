@@ -31,6 +31,7 @@ _FEWEST_PROTEINS, _FEWEST_PEERS, _FEWEST_POINTS = 4, 3, 20
 _BIOLOGICAL_SD = 0.1  # about what one protein differs by between samples, to weigh the points by
 _NOISIEST, _SPARSEST, _WEAKEST = 3.0, 0.25, 0.05  # of the usual run: signs of a failed injection
 _LIKENESS, _LIKENESS_SCORE = 0.6, 5.0  # from 0 at a run's own group to 1 at another, and in standard errors
+_FARTHEST = 1.0  # in ln(heavy / light): no one protein may decide which group a run is like
 _DEPARTURES = 0.03 * np.sinh(np.linspace(-6, 6, 49))
 _CANDIDATE_TIMES = 40
 
@@ -303,7 +304,10 @@ def _resembles(pairs: Array) -> bool:
     """Regress the proteins' residuals on their differences between the two groups."""
     if len(pairs) < _FEWEST_POINTS:
         return False
-    difference, residual = np.clip(pairs - np.median(pairs, axis=0), -1, 1).T
+    difference, residual = (pairs - np.median(pairs, axis=0)).T
+    # A protein that is far from both groups speaks for neither, but would lie on the slope once it is clipped.
+    is_near = np.minimum(np.abs(residual), np.abs(residual - difference)) < _FARTHEST
+    difference, residual = np.clip([difference[is_near], residual[is_near]], -_FARTHEST, _FARTHEST)
     if difference.std() < _BIOLOGICAL_SD:  # groups this alike cannot be told apart in one run
         return False
     squares = difference @ difference
