@@ -156,8 +156,19 @@ def recovery():
     return [*table, row_of("angiotensin", seeds=6, score="paper")]
 
 
+def calmodulin_replicates():
+    """How each peptide's intensity differs between the two digests, with no model."""
+    table = pd.read_csv(SHARED_DATA / "digests/CaM_finalKinetics.csv.gz", index_col=["biological_replicate", "pepSeq"])
+    intensities = table["intensities"].str.split(";", expand=True).astype(float)
+    logs = np.log(intensities.where(intensities > 0)).set_axis(table["digestTimes"].iloc[0].split(";"), axis=1)
+    gaps = (logs.loc["b1"] - logs.loc["b2"]).drop(columns="0")
+    return [{"time": "SD of the ln ratio", **{f"{time} h": f"{sd:.1f}" for time, sd in gaps.std().items()}}]
+
+
 if __name__ == "__main__":
     tables = {"degradation-recovery": recovery, "degradation-harder": harder_digests}
-    tables |= {"degradation-real": real_digest, "calmodulin": calmodulin} if SHARED_DATA.is_dir() else {}
+    if SHARED_DATA.is_dir():
+        tables |= {"degradation-real": real_digest, "calmodulin": calmodulin}
+        tables["calmodulin-replicates"] = calmodulin_replicates
     for name in sys.argv[1:] or tables:
         publish(name, tables[name]())

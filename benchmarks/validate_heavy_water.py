@@ -1,6 +1,6 @@
 """Heavy water: simulations with a known truth, and two real tissues beside d2ome's rates.
 
-python -m benchmarks.validate_heavy_water [simulated|groups|real|scale]...
+python -m benchmarks.validate_heavy_water [simulated|groups|real|scale|unlabelled]...
 """
 
 import sys
@@ -170,11 +170,20 @@ def group_rows():
     ]
 
 
+def unlabelled_row():
+    table = pk.extract_envelopes([SHARED_DATA / "mzml" / name for name in ("BSA1.mzML.gz", "BSA1_OMSSA.idXML")])
+    sheet = pd.DataFrame({"run": ["BSA1"], "time_h": 0})
+    found = pk.ingest_reports([table.isotopomers], sheet, pk.IngestSettings(enrichment=0.046)).ria["ria"].dropna()
+    lower, median, upper = found.quantile([0.25, 0.5, 0.75])
+    return {"ions": len(found), "median new fraction": f"{median:.2f}", "quartiles": f"{lower:.2f} to {upper:.2f}"}
+
+
 PARTS = {
     "simulated": lambda: list(map(simulated_row, CASES)),
     "groups": group_rows,
     "real": lambda: list(map(real_row, ("heart", "kidney"))) if DATA.is_dir() else [],
     "scale": lambda: list(map(scale_row, ("deberneh_2025", "commerford_1983"))) if DATA.is_dir() else [],
+    "unlabelled": lambda: [unlabelled_row()] if (SHARED_DATA / "mzml").is_dir() else [],
 }
 
 if __name__ == "__main__":

@@ -1,4 +1,7 @@
-"""One pulsed SILAC study, as three programs export it: do the rates agree, and with KdeggeR's?"""
+"""One pulsed SILAC study, as three programs export it: do the rates agree, and with KdeggeR's?
+
+And how do MaxQuant's two measures of the label differ?
+"""
 
 import subprocess
 import sys
@@ -9,6 +12,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+import proteokin
 from benchmarks.figures import publish
 from tests.places import SHARED_DATA, read_tsv
 
@@ -56,6 +60,26 @@ def main(folder):
     publish("search-engines", rows)
 
 
-if __name__ == "__main__":
+def maxquant_row():
+    """The two measures of heavy / light in one MaxQuant table, at the points that have both."""
+    table, sheet = (proteokin.read_table(DATA / f"worm_{name}") for name in ("maxquant_peptides.txt.gz", "samples.tsv"))
+    rias = {}
+    for name, quantity in {"intensities": None, "ratio": "Ratio H/L"}.items():
+        ria = proteokin.ingest_reports(table, sheet, proteokin.IngestSettings(design="silac", quantity=quantity)).ria
+        rias[name] = ria.set_index(["protein", "run", "peptide"])["ria"]
+    both = pd.DataFrame(rias).dropna()
+    ratios, rates = np.log(both / (1 - both)), np.log(-np.log1p(-both))
+    of_protein = ratios.groupby(["protein", "run"])
+    scatter = of_protein.std()[of_protein.size() >= FEWEST_PRECURSORS].median()
+    return {
+        "points": len(both),
+        "heavy / light": f"{np.exp((ratios['intensities'] - ratios['ratio']).median()):.2f}",
+        "one-pool rate": f"{np.exp((rates['intensities'] - rates['ratio']).median()):.2f}",
+        "SD between a protein's peptides": f"{scatter['intensities'] / scatter['ratio']:.2f}",
+    }
+
+
+if __name__ == "__main__" and DATA.is_dir():
+    publish("maxquant-measures", [maxquant_row()])
     with tempfile.TemporaryDirectory() as scratch:
         main(Path(sys.argv[1] if sys.argv[1:] else scratch))  # a folder keeps the results
