@@ -69,19 +69,21 @@ def null_rows(ria, line, deals=3):
 
     What the runs share across all proteins is one draw in each deal, so several deals are pooled.
     """
-    own, tables = ria[ria["group"] == line], []
+    own, tables, named = ria[ria["group"] == line], [], 0
     dish, time = own["subject"].str[-1].astype(int), own["time_h"].rank(method="dense").astype(int)
     for deal in range(deals):
         is_first = ((dish + deal * time) % 3 == 0) ^ (time % 2 == 0)
         dealt = own.assign(subject=own["run"], group=np.where(is_first, "a", "b"))
-        study = proteokin.fit_study_turnover(dealt).model
+        study = proteokin.fit_study_turnover(dealt)
+        named += (study.runs["status"] != "ok").sum()
         for is_relative in (False, True):
             settings = proteokin.PopulationSettings(relative_to_shift=is_relative)
-            comparison = proteokin.fit_population_turnover(dealt, settings, study=study).comparison
+            comparison = proteokin.fit_population_turnover(dealt, settings, study=study.model).comparison
             tables.append(comparison.assign(test="`--relative-to-shift`" if is_relative else "default"))
     for test, rows in pd.concat(tables).dropna(subset="p_value").groupby("test", sort=False):
         shares = {f"p ≤ {level}": percent((rows["p_value"] <= level).mean()) for level in (0.05, 0.25, 0.5)}
-        yield {"line": line, "test": test, "tests": len(rows), **shares, "q ≤ 0.05": (rows["q_value"] <= 0.05).sum()}
+        counts = {"q ≤ 0.05": (rows["q_value"] <= 0.05).sum(), "runs named": named}
+        yield {"line": line, "test": test, "tests": len(rows), **shares, **counts}
 
 
 def mice(tissue):
