@@ -106,6 +106,14 @@ def test_real_worms_keep_their_rates_and_their_two_odd_runs_are_named(shared_dat
     assert 0.85 < (fits.set_index(["protein", "group"])["k_c_per_h"] / plain).median() < 1.05
 
 
+def test_real_mice_in_two_groups_keep_the_plateau_of_their_diet(shared_data):
+    table = pd.read_csv(shared_data / "turnover/mouse_lysine_heart.tsv.gz", sep="\t")
+    mouse = table["time_d"].rank(method="dense").astype(int)
+    table = table.assign(subject=mouse, group=mouse % 2, label_sites=table["peptide"].str.count("K"))
+    study = pk.fit_study_turnover(pk.filter_observations(table, pk.FilterSettings(design="diet")).ria)
+    assert (study.runs["status"] == "ok").all() and study.subjects["plateau"].between(0.4, 0.55).all()
+
+
 def test_precise_runs_are_not_called_noisy_where_the_curves_have_fallen():
     ria = pd.concat([observation(0.06 + 0.01 * n, noise=3e-4, protein=f"P{n}", seed=n) for n in range(36)])
     assert named_runs(ria).empty

@@ -121,10 +121,9 @@ class Fit:
     def iterate(self, iterations: int = _MOST_ITERATIONS, slack: float = 1.0) -> "Fit":
         """Move towards the mode, until the steps are within `slack` times the usual tolerance."""
         previous, reach = np.zeros(len(self.used)), 1.0
-        for number in range(iterations):
+        for _ in range(iterations):
             is_near = self.last_step < _DISTANT_STEP
-            if number == 0 or not is_near:  # near the mode, the trends' covariates hardly move
-                self._follow_trends()
+            self._follow_trends()
             self.linearise(self._targets, with_determinant=is_near)
             step = self.step
             moves = self._added(dict.fromkeys(self._targets, np.zeros(1)), step)

@@ -2,9 +2,10 @@
 
 - Between subjects, x is the protein's ln k_c, and the SD a power of the rate. In dividing cells, a slow protein's rate
   is mostly growth, which subjects share, so it varies less between them than a fast one's.
-- Between peptides, x is ln of the standard error that noise leaves in the peptide's ln k_c from one sample, and part of
-  the SD is in proportion to that error. What makes a peptide noisy, such as a weak signal or interference, also biases
-  it, and more samples do not average that out.
+- Between peptides, x is ln of the standard error that noise leaves in one sample's ln(heavy / light), and part of the
+  SD is in proportion to that error. What makes a peptide noisy, such as a weak signal or interference, also biases it,
+  and more samples do not average that out. The error of ln k_c would not serve: on a diet it depends on the precursor's
+  rate, whose estimate would then run away.
 """
 
 import numpy as np
@@ -16,13 +17,16 @@ from proteokin.models.arrays import Array, totals
 
 SUBJECT_RATE, PEPTIDE_RATE = "subject rate", "peptide rate"
 
+_LARGEST_ERROR = 10.0  # of a peptide that is seldom seen, or known only by its bounds
+
 
 def trend_covariate(term: str, model: Model, predictors: Predictors, noise: ProteinNoise) -> Array:
-    """Return x at each point. `predictors` leave out the peptides' own deviations, or a peptide that errs towards a
-    flatter curve would count as less precise than one that errs the other way."""
+    """Return x at each point. `predictors` leave out the peptides' own deviations, or a peptide that errs towards less
+    label would count as less precise than one that errs the other way."""
     points = model.points
     if term == SUBJECT_RATE:
         return np.full(len(points), predictors["log_k"].mean())
-    mean, slopes = model.linearised(predictors, ["log_k"])
-    information = totals(points.peptide, model.seen * slopes["log_k"] ** 2 / noise.variance(mean))
-    return np.asarray(-0.5 * np.log(information / (points.sample.max() + 1) + 1e-12)[points.peptide])
+    curve = model.curve(predictors)
+    precision = model.ratio_loading(curve) ** 2 / noise.variance(model.mean(predictors, curve))
+    information = totals(points.peptide, model.seen * precision) / (points.sample.max() + 1)
+    return np.asarray(-0.5 * np.log(information + _LARGEST_ERROR**-2)[points.peptide])
