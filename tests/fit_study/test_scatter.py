@@ -53,7 +53,7 @@ def test_noisy_peptides_count_for_less_if_they_are_also_the_biased_ones(follows_
         assert errors[poor == 4].median() > 2 * errors[poor <= 1].median()
         # This is the error if the SDs were known, and neither the points nor the runs had any of their own.
         least = ((4 - poor) / 0.06**2 + poor / 0.4**2) ** -0.5
-        assert (errors / least).groupby(poor).median().between(1, 2.5).all()
+        assert (errors / least).groupby(poor).median().between(0.8, 1.6).all()
 
 
 def test_peptides_whose_measured_form_is_unknown_do_not_blur_the_others():
