@@ -45,6 +45,7 @@ requirements:
     - pytensor >=2.38.3,<4
     - rich >=13.9
     - scipy >=1.15
+    - threadpoolctl >=3.5
     - typst-py >=0.15,<0.16
     - vl-convert-python >=1.9,<2
     - xarray >=2025.1.2

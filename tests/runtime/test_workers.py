@@ -2,7 +2,9 @@ import multiprocessing
 import os
 import signal
 
+import numpy as np
 import pytest
+from threadpoolctl import threadpool_info, threadpool_limits
 
 from proteokin.runtime.errors import RunError
 from proteokin.runtime.progress import collected_notes, say
@@ -14,6 +16,22 @@ def die_at_seven(item):
     if item == 7:
         os.kill(os.getpid(), signal.SIGKILL)
     return item
+
+
+def blas_threads(_=None):
+    np.ones(2) @ np.ones(2)
+    return max((pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"), default=None)
+
+
+@pytest.mark.parametrize(("threads", "start"), [(1, "fork"), (2, "fork"), (2, "spawn")])
+def test_work_has_one_blas_thread_and_the_caller_keeps_its_own(threads, start, monkeypatch):
+    if blas_threads() is None or start not in multiprocessing.get_all_start_methods():
+        pytest.skip("not on this platform")
+    monkeypatch.setattr("proteokin.runtime.workers.START_METHOD", start)
+    monkeypatch.setenv("OPENBLAS_NUM_THREADS", "2")
+    with threadpool_limits(2, "blas"):
+        assert map_items(blas_threads, range(4), threads, None) == [1] * 4
+        assert blas_threads() == 2
 
 
 def test_outcomes_keep_their_order():

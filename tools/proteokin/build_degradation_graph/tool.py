@@ -29,6 +29,7 @@ from proteokin.inference.groups.comparison import reference_group
 from proteokin.runtime.errors import InputError, count_of, listing
 from proteokin.runtime.progress import announce, say
 from proteokin.runtime.status import summarise
+from proteokin.runtime.workers import one_blas_thread
 
 MOST_REACTIONS = 4000
 _PUBLISHED_FACTOR_SD = 5.0  # as good as free
@@ -77,6 +78,7 @@ class DegradationResult:
     comparison: pd.DataFrame | None = None
 
 
+@one_blas_thread()
 def infer_degradation_graph(
     files: Sequence[str | Path | pd.DataFrame],
     substrate: str | Sequence[str],

@@ -9,8 +9,11 @@ import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
+from contextlib import contextmanager
 from multiprocessing.connection import wait
 from typing import Any, TypeVar
+
+from threadpoolctl import threadpool_limits
 
 from proteokin.runtime.errors import RunError
 from proteokin.runtime.progress import collected_notes, fall_silent, progress, say
@@ -25,6 +28,15 @@ _MOST_WORKERS = 61 if sys.platform == "win32" else sys.maxsize  # Windows cannot
 _job: tuple[Callable[[Any], Any], Sequence[Any]]
 
 
+@contextmanager
+def one_blas_thread() -> Iterator[None]:
+    """On small matrices, BLAS's further threads only spin, and take the cores from other workers. The command line
+    never starts them, but a user's Python has."""
+    with threadpool_limits(1, "blas"):
+        yield
+
+
+@one_blas_thread()
 def map_items(work: Callable[[Item], Outcome], items: Sequence[Item], threads: int, label: str | None) -> list[Outcome]:
     """Return `work(item)` for each item, in order, and show progress under `label`."""
     size = max(1, len(items) // _BATCHES)
@@ -84,6 +96,7 @@ def _in_processes(
 def _start_worker(work: Callable[[Any], Any], items: Sequence[Any]) -> None:
     global _job
     _job = (work, items)
+    threadpool_limits(1, "blas")  # only a forked worker inherits that
     fall_silent()  # the parent says it all, so that it is in order and reaches provenance.json
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides what Ctrl-C means
     signal.signal(signal.SIGTERM, signal.SIG_DFL)

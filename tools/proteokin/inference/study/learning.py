@@ -25,6 +25,7 @@ from proteokin.inference.turnover.protein import lacks, model_of
 from proteokin.inference.turnover.terms import Normal
 from proteokin.runtime.progress import progress
 from proteokin.runtime.status import Unfit
+from proteokin.runtime.workers import one_blas_thread
 
 _FIRST_ITERATIONS, _LATER_ITERATIONS = 8, 3
 _FEWEST_ROUNDS, _MOST_ROUNDS = 5, 16
@@ -45,6 +46,7 @@ class LearnedStudy:
     is_settled: bool = True
 
 
+@one_blas_thread()
 def learn_study(
     proteins: Sequence[Points], fractions: Mapping[Run, str], labelling: Labelling, settings: StudyOptions
 ) -> LearnedStudy:
