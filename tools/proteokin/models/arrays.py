@@ -18,17 +18,19 @@ def median(values: Array) -> Array:
 
 def codes_of(*keys: NDArray[Any]) -> Indices:
     """Number the distinct combinations of the keys from 0, in their order."""
-    codes = _dense(keys[0])
+    codes, count = _numbered(keys[0])
     for key in keys[1:]:
-        own = _dense(key)
-        codes = _dense(codes * (own.max(initial=0) + 1) + own)
-    return codes
+        own, levels = _numbered(key)
+        codes, count = _numbered(codes * levels + own)
+    return np.asarray(((np.bincount(codes, minlength=count) > 0).cumsum() - 1)[codes])
 
 
-def _dense(key: NDArray[Any]) -> Indices:
-    if key.dtype.kind == "i" and len(key) and key.min() >= 0 and key.max() < 8 * len(key):  # counting beats sorting
-        return np.asarray(((np.bincount(key) > 0).cumsum() - 1)[key])
-    return np.unique(key, return_inverse=True)[1]
+def _numbered(key: NDArray[Any]) -> tuple[Indices, int]:
+    """Return small numbers in the key's order, perhaps with gaps, and a bound on them. Counting beats sorting."""
+    if key.dtype == np.intp and len(key) and key.min() >= 0 and (highest := int(key.max())) < 8 * len(key):
+        return key, highest + 1
+    distinct = np.unique(key)
+    return distinct.searchsorted(key), len(distinct)
 
 
 def ranks_within(group: Indices, key: NDArray[Any]) -> Indices:

@@ -7,10 +7,12 @@ This is the solution for a free pool that exchanges with the body's protein (Gua
 
 import math
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 
 from proteokin.models.arrays import Array
+from proteokin.models.sites import form_share
 from proteokin.models.turnover import Kinetics, decay_response
 
 
@@ -23,20 +25,27 @@ class RecycledPrecursor(Kinetics):
     lag_h: float = 0.0  # by which the whole curve comes later, or earlier
 
     def protein(self, time_h: Array, k: Array | float, power: int = 1) -> Array:
-        # A power of a sum of exponentials is another, by the multinomial theorem.
-        time_h = self._lagged(time_h)
-        response = -np.expm1(-k * time_h)
-        for order in range(1, power + 1):
-            for fast in range(order + 1):
-                weight = math.comb(power, order) * math.comb(order, fast) * (-1) ** order
-                weight *= self.fast_share**fast * (1 - self.fast_share) ** (order - fast)
-                decay = fast * self.fast_per_h + (order - fast) * self.slow_per_h
-                response = response + weight * decay_response(decay, k, time_h)
-        return np.asarray(response)
+        return self.moments(time_h, k, power)[-1]
+
+    def moments(self, time_h: Array, k: Array | float, highest: int) -> list[Array]:
+        # A power of a sum of exponentials is another, by the binomial theorem. These are the responses to 1 - alpha's.
+        time_h, share = self._lagged(time_h), self.fast_share
+        unlabelled = [-np.expm1(-k * time_h)]
+        for order in range(1, highest + 1):
+            terms = (
+                math.comb(order, fast)
+                * share**fast
+                * (1 - share) ** (order - fast)
+                * decay_response(fast * self.fast_per_h + (order - fast) * self.slow_per_h, k, time_h)
+                for fast in range(order + 1)
+            )
+            unlabelled.append(reduce(np.add, terms))
+        return [form_share(unlabelled[: power + 1], 0) for power in range(1, highest + 1)]
 
     def precursor(self, time_h: Array, k: Array | float) -> Array:
         fast, slow = (np.exp(-rate * self._lagged(time_h)) for rate in (self.fast_per_h, self.slow_per_h))
         return np.asarray(1 - self.fast_share * fast - (1 - self.fast_share) * slow)
 
     def _lagged(self, time_h: Array) -> Array:
-        return np.asarray(np.maximum(time_h - self.lag_h, 0.0) * (time_h > 0))
+        lagged = np.maximum(time_h - self.lag_h, 0.0)
+        return np.asarray(lagged * (time_h > 0) if self.lag_h < 0 else lagged)

@@ -18,8 +18,10 @@ ANY_FORM = 0  # in place of a number of labelled sites: all labelled forms toget
 def form_share(moments: Sequence[Array | float], labelled: int) -> Array:
     """Return the share of the molecules with this many labelled sites. `moments` are E[p^0] to E[p^n]."""
     sites = len(moments) - 1
-    terms = ((-1) ** i * math.comb(sites - labelled, i) * moments[labelled + i] for i in range(sites - labelled + 1))
-    return np.asarray(math.comb(sites, labelled) * sum(terms))
+    share = moments[labelled]
+    for i in range(1, sites - labelled + 1):
+        share = share + (-1) ** i * math.comb(sites - labelled, i) * moments[labelled + i]
+    return np.asarray(share if labelled in (0, sites) else math.comb(sites, labelled) * share)
 
 
 def measured_ria(moments: Sequence[Array | float], labelled: int) -> Array:

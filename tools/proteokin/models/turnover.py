@@ -26,6 +26,10 @@ class Kinetics(ABC):
     def protein(self, time_h: Array, k: Array | float, power: int = 1) -> Array:
         """Return beta(t) / lambda, or the same response to a power of alpha / lambda."""
 
+    def moments(self, time_h: Array, k: Array | float, highest: int) -> list[Array]:
+        """Return the responses to the powers from 1 to `highest`."""
+        return [self.protein(time_h, k, power) for power in range(1, highest + 1)]
+
     @abstractmethod
     def precursor(self, time_h: Array, k: Array | float) -> Array:
         """Return alpha(t) / lambda."""
@@ -114,8 +118,8 @@ def pulse(step_response: Callable[[Array], Array], time_h: Array, labelling_h: f
 
 def decay_response(decay: Array | float, k: Array | float, time_h: Array) -> Array:
     """Return beta for alpha = exp(-decay t), in a form that stays exact when the two rates coincide."""
-    gap = np.maximum(np.abs(k - decay), 1e-100)
-    return np.asarray(-k / gap * np.exp(-np.minimum(decay, k) * time_h) * np.expm1(-gap * time_h))
+    gap = -np.maximum(np.abs(k - decay), 1e-100)
+    return np.asarray(k / gap * np.exp(-np.minimum(decay, k) * time_h) * np.expm1(gap * time_h))
 
 
 def _two_stages(x: Array) -> Array:

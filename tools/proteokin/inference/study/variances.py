@@ -38,7 +38,7 @@ def learn_variances(
     likelihoods = defaultdict(list)
     for fit in fits:
         for number, (name, _) in enumerate(fit.components):
-            factor = trends[name].mean_factor(fit.trend_covariates(name)[1]) if name in trends else 1.0
+            factor = trends[name].mean_factor(fit.trend_covariates[name]) if name in trends else 1.0
             likelihoods[name].append(fit.variance_likelihoods.take([number]).divided(factor))
         for name, likelihood in fit.noise.likelihoods.items():
             likelihoods[name].append(likelihood)
@@ -62,7 +62,7 @@ def _trend_of_subjects(fits: Sequence[Fit]) -> VarianceTrend | None:
     for fit in fits:
         if own := [number for number, (name, _) in enumerate(fit.components) if name == SUBJECT_RATE]:
             likelihoods.append(fit.variance_likelihoods.take(own))
-            covariates += [fit.trend_covariates(SUBJECT_RATE)[1].mean()] * len(own)
+            covariates += [fit.trend_covariates[SUBJECT_RATE].mean()] * len(own)
     if not likelihoods:
         return None
     return learn_trend(
@@ -75,12 +75,12 @@ def _trend_of_peptides(fits: Sequence[Fit]) -> VarianceTrend | None:
     (Besag 1975, The Statistician 24, 179)."""
     likelihoods, covariates = [], []
     for fit in fits:
-        if fit.model.points.peptide.any() and fit.effects_of(PEPTIDE_RATE) is not None:
-            places, own = fit.trend_covariates(PEPTIDE_RATE)
+        if fit.model.points.peptide.any() and PEPTIDE_RATE in fit.trend_places:
+            places = fit.trend_places[PEPTIDE_RATE]
             deviation, error = (values[places] for values in fit.unshrunk(fit.effects + fit.step))
             usual = 1 - fit.extreme[places]  # a misassigned peptide tells nothing of the others
             likelihoods.append(VarianceLikelihood(usual * deviation**2, usual, error))
-            covariates += [*own]
+            covariates += [*fit.trend_covariates[PEPTIDE_RATE]]
     if not likelihoods:
         return None
     return learn_trend(

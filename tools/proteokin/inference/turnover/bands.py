@@ -6,6 +6,8 @@ from proteokin.inference.turnover.labelling import Conditions, Labelling
 from proteokin.inference.turnover.posterior import Draws
 from proteokin.models.arrays import Array, Indices
 
+_VALUES_AT_ONCE = 16_000  # this many stay in the processor's cache
+
 
 def curve_times(last_h: float, corners: list[float], count: int = 37) -> Array:
     """Return even times up to the last sample, and the corners (such as the end of labelling) among them."""
@@ -26,11 +28,11 @@ def _rounded(values: Array) -> Array:
 def curves_of(labelling: Labelling, times: Array, draws: Draws, precursor: Indices, log_precursor: Array) -> Array:
     """Return the curves [draw, unit, time] of a peptide with one site. The last two arguments are for each unit."""
     ones, curves = np.ones(len(times), dtype=np.intp), np.empty((*draws.log_k.shape[::-1], len(times)))
+    at_once = max(_VALUES_AT_ONCE // curves[:, 0].size, 1)
     for code in np.unique(precursor):
-        own = precursor == code
-        log_k, log_lambda, delay_h = (
-            values[own].T[..., None] for values in (draws.log_k, draws.log_lambda, draws.delay_h)
-        )
-        at = Conditions(times, ones, ones, code * ones)
-        curves[:, own] = labelling.ria(at, log_k, log_lambda, log_precursor[own, None], delay_h)
+        units, at = np.flatnonzero(precursor == code), Conditions(times, ones, ones, code * ones)
+        for own in np.split(units, range(at_once, len(units), at_once)):
+            log_k, log_lambda = draws.log_k[own].T[..., None], draws.log_lambda[own].T[..., None]
+            delay_h = draws.delay_h[own].T[..., None] if labelling.delay_h is None else labelling.delay_h
+            curves[:, own] = labelling.ria(at, log_k, log_lambda, log_precursor[own, None], delay_h)
     return curves

@@ -116,19 +116,23 @@ class Laplace:
     def uncertainty(self, parameters: Sequence[Combinations], with_study: bool = True) -> Uncertainty:
         fit, effects = self.fit, self._effects
         shape = (len(parameters[0].value), len(parameters))
-        own, shared = (np.stack([getattr(one, name) for one in parameters], axis=2) for name in ("own", "shared"))
-        solved = fit.equations.solve(own)
-        sensitivity = with_study * (shared - np.tensordot(self.cross_information, solved, (0, 0)))
-        spread = np.tensordot(effects.covariance, sensitivity, 1)
-        carried = sensitivity.transpose(1, 2, 0) @ spread.transpose(1, 0, 2)
-        covariance = own.transpose(1, 2, 0) @ solved.transpose(1, 0, 2) + carried
+        # These are [parameter, effect, unit]. A parameter that is not fitted has no effects of the protein's own.
+        own, sensitivity = np.array([one.own for one in parameters]), np.array([one.shared for one in parameters])
+        solved = np.zeros(own.shape)
+        for number in np.flatnonzero(own.any(axis=(1, 2))):
+            solved[number] = fit.equations.solve(own[number])
+            sensitivity[number] -= self.cross_information.T @ solved[number]
+        sensitivity *= with_study
+        spread = np.array([effects.covariance @ one if one.any() else one for one in sensitivity])
+        carried = np.einsum("aeu,beu->uab", sensitivity, spread)
+        covariance = np.einsum("aeu,beu->uab", own, solved) + carried
 
         # The share of a variance that is owed to a component is its derivative by the component's logarithm.
         is_member = (fit.component == np.arange(len(fit.components))[:, None]) & fit.is_random
-        parts = [*np.tensordot(is_member * fit.equations.prior_precision, solved**2, 1)]
+        parts = [*(is_member * fit.equations.prior_precision @ solved**2).transpose(1, 2, 0)]
         degrees = [*self.component_degrees]
         for name, (members, weights) in effects.variance_weights.items():
-            parts.append(np.tensordot(weights, spread[members] ** 2, 1))
+            parts.append((weights @ spread[:, members] ** 2).T)
             degrees.append(effects.variances[name].degrees)
         rest = covariance.diagonal(axis1=1, axis2=2) - sum(parts, np.zeros(shape))
         noise_degrees = fit.noise.degrees(fit.model.options.subjects == "own").mean()

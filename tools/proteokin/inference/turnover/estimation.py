@@ -15,11 +15,11 @@ from scipy.special import expit
 from proteokin.inference.mixed.equations import Equations
 from proteokin.inference.mixed.variances import VarianceLikelihood, VariancePrior
 from proteokin.inference.turnover.least_squares import Curves, Series, fit_curves
-from proteokin.inference.turnover.model import Model
+from proteokin.inference.turnover.model import WEAK_PRIORS, Model
 from proteokin.inference.turnover.noise import ProteinNoise
 from proteokin.inference.turnover.points import SEEN
 from proteokin.inference.turnover.terms import Normal, Predictors, Target
-from proteokin.inference.turnover.trends import trend_covariate
+from proteokin.inference.turnover.trends import PEPTIDE_RATE, SUBJECT_RATE, peptide_errors
 from proteokin.models.arrays import Array, Indices, totals
 
 _MOST_ITERATIONS = 40
@@ -64,6 +64,7 @@ class Fit:
         self.is_random = np.isnan(self._known_variance)
         self.variances = np.array([prior.sd**2 for prior in self.priors] or [1.0])
         self._relative_variance = np.ones(layout.size)  # each effect's over its component's
+        self._is_of_no_peptide = np.array([not term.name.startswith("peptide") for term in model.terms])[layout.factor]
         self.extreme: Array = np.zeros(layout.size)  # each effect's probability of being an extreme one
         self.effects = self.prior_mean.copy()
         self._begin(start)
@@ -194,23 +195,36 @@ class Fit:
         reliability = np.maximum(1 - self.equations.variances * self.equations.prior_precision, 1e-6)
         return effects / reliability, self.equations.variances / reliability
 
-    def trend_covariates(self, name: str) -> tuple[Indices, Array]:
-        """Return the places of a term's effects, and for each the covariate that its SD may follow."""
-        model, names = self.model, [term.name for term in self.model.terms]
-        is_of_peptide = np.char.startswith(names, "peptide")[model.layout.factor]
-        predictors = self._added(self._offsets, self.effects * ~is_of_peptide)
-        places, first = np.unique(model.layout.index[names.index(name)], return_index=True)
-        return places, trend_covariate(name, model, predictors, self.noise)[first]
+    @cached_property
+    def trend_covariates(self) -> dict[str, Array]:
+        """For each term that may have a trend, the covariate of each of its effects, once the fit has converged."""
+        return self._covariates(self.trend_places)
+
+    @cached_property
+    def trend_places(self) -> dict[str, Indices]:
+        found = {name: self.effects_of(name) for name in (SUBJECT_RATE, PEPTIDE_RATE)}
+        return {name: np.unique(index) for name, index in found.items() if index is not None}
+
+    def _covariates(self, names: Collection[str]) -> dict[str, Array]:
+        if not names:
+            return {}
+        predictors = self._added(self._offsets, self.effects * self._is_of_no_peptide)
+        return {
+            name: np.full(len(self.trend_places[name]), predictors["log_k"].mean())
+            if name == SUBJECT_RATE
+            else peptide_errors(self.model, predictors, self.noise)
+            for name in names
+        }
 
     def _follow_trends(self) -> None:
         """A component's prior takes the geometric mean of its effects' factors, and each effect the rest of its own."""
-        for term in self.model.terms:
-            if (trend := self.model.study.trends.get(term.name)) and isinstance(term.prior, VariancePrior):
-                places, covariates = self.trend_covariates(term.name)
-                mean = trend.mean_factor(covariates)
-                self._relative_variance[places] = (trend.factor(covariates) / mean) ** 2
-                for number in np.unique(self.component[places]):
-                    self.priors[number] = replace(term.prior, sd=term.prior.sd * mean)
+        study = self.model.study
+        for name, covariates in self._covariates(study.trends.keys() & self.trend_places.keys()).items():
+            trend, places, prior = study.trends[name], self.trend_places[name], (study.priors or WEAK_PRIORS)[name]
+            mean = trend.mean_factor(covariates)
+            self._relative_variance[places] = (trend.factor(covariates) / mean) ** 2
+            for number in set(self.component[places].tolist()):
+                self.priors[number] = replace(prior, sd=prior.sd * mean)
 
     def _component_sums(self, effects: Array) -> tuple[Array, Array]:
         """Return each component's sum of squared effects, and their effective number."""

@@ -175,10 +175,7 @@ class Labelling:
     ) -> Array:
         kinetics, sites = self.kinetics(at.precursor[example], log_precursor), at.sites[example]
         loss, plateau = _exp(log_k), _exp(log_lambda)
-        moments: list[Value] = [
-            1.0,
-            *(kinetics.protein(time_h - delay_h, loss, power) for power in range(1, sites + 1)),
-        ]
+        moments: list[Value] = [1.0, *kinetics.moments(time_h - delay_h, loss, sites)]
         moments = complement(moments) if self.is_chase else moments
         if sites == 1:
             return np.asarray(plateau * moments[1])

@@ -119,11 +119,11 @@ class Study:
         return replace(labelling, slow_phase=self.slow_phase, recycled=recycled)
 
     @cached_property
-    def places(self) -> dict[Run, list[int]]:
+    def places(self) -> dict[Run, Indices]:
         """Where each run's effect of each of SHARED_TERMS stands, or -1."""
         place = self.effects.place
         terms = [(term, effect_of) for term, (_, effect_of) in SHARED_TERMS.items()]
-        return {run: [place.get(effect_of(term, run), -1) for term, effect_of in terms] for run in self.runs}
+        return {run: np.array([place.get(effect_of(term, run), -1) for term, effect_of in terms]) for run in self.runs}
 
 
 @dataclass(frozen=True)

@@ -20,13 +20,10 @@ SUBJECT_RATE, PEPTIDE_RATE = "subject rate", "peptide rate"
 _LARGEST_ERROR = 10.0  # of a peptide that is seldom seen, or known only by its bounds
 
 
-def trend_covariate(term: str, model: Model, predictors: Predictors, noise: ProteinNoise) -> Array:
-    """Return x at each point. `predictors` leave out the peptides' own deviations, or a peptide that errs towards less
-    label would count as less precise than one that errs the other way."""
-    points = model.points
-    if term == SUBJECT_RATE:
-        return np.full(len(points), predictors["log_k"].mean())
-    curve = model.curve(predictors)
+def peptide_errors(model: Model, predictors: Predictors, noise: ProteinNoise) -> Array:
+    """Return x for each peptide. `predictors` leave out the peptides' own deviations, or a peptide that errs towards
+    less label would count as less precise than one that errs the other way."""
+    points, curve = model.points, model.curve(predictors)
     precision = model.ratio_loading(curve) ** 2 / noise.variance(model.mean(predictors, curve))
     information = totals(points.peptide, model.seen * precision) / (points.sample.max() + 1)
-    return np.asarray(-0.5 * np.log(information + _LARGEST_ERROR**-2)[points.peptide])
+    return np.asarray(-0.5 * np.log(information + _LARGEST_ERROR**-2))
