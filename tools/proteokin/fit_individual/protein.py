@@ -239,8 +239,8 @@ def _curves(fitted: FittedProtein, estimate: _Estimate) -> Array:
     if estimate.best is not None:
         limits[0] = band(curves_of(labelling, times, centre, *precursors))[0]
     alpha = [
-        labelling.kinetics(*own).precursor(times - delay, np.exp(log_k))
-        for log_k, delay, *own in zip(centre.log_k, centre.delay_h, *precursors, strict=True)
+        labelling.kinetics(code, np.exp(log_precursor)).precursor(times - delay, np.exp(log_k))
+        for log_k, delay, code, log_precursor in zip(centre.log_k, centre.delay_h, *precursors, strict=True)
     ]
     free = np.exp(centre.log_lambda) * (1 - np.array(alpha) if labelling.is_chase else np.array(alpha))
     return np.stack([np.broadcast_to(times, free.shape), free, *limits], axis=-1)

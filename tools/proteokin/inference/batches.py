@@ -41,4 +41,8 @@ def _table_names(result: Any) -> list[str]:
 
 
 def _plain(table: pd.DataFrame) -> pd.DataFrame:
-    return table.astype({name: str for name, kind in table.dtypes.items() if kind == "category"})
+    """Converting the categories, and then repeating them, is many times faster than `astype`."""
+    coded = {name: table[name].array for name, kind in table.dtypes.items() if kind == "category"}
+    return table.assign(
+        **{name: one.categories.astype(str).array.take(one.codes, allow_fill=True) for name, one in coded.items()}
+    )

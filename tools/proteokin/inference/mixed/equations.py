@@ -61,7 +61,7 @@ class Equations:
         self._local, self._shared = stacked[..., :local_size], stacked[..., local_size:]
         products = self._local.swapaxes(1, 2) @ stacked
         own, cross = products[..., :local_size], products[..., local_size:]
-        own[:, np.arange(local_size), np.arange(local_size)] += prior_precision[: layout.split].reshape(blocks, -1)
+        np.einsum("bii->bi", own)[:] += prior_precision[: layout.split].reshape(blocks, -1)
         self._own_inverse = np.linalg.inv(own)
         self._regression = (self._own_inverse @ cross).reshape(layout.split, shared_size)
         # The shared columns less what the blocks' own effects can imitate. Their squares keep the complement

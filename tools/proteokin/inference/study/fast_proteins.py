@@ -84,6 +84,5 @@ def plateau_of(proteins: Sequence[Points], labelling: Labelling) -> Plateau:
         for number, one in enumerate(proteins)
     ]
     protein, curve, time_h, ria = (np.concatenate(column) for column in zip(*parts, strict=True))
-    log_rate = np.log(labelling.precursor_per_h or 1.0)
-    kinetics = [labelling.kinetics(code, log_rate) for code in range(curve.max() + 1)]
+    kinetics = [labelling.kinetics(code, labelling.precursor_per_h or 1.0) for code in range(curve.max() + 1)]
     return fast_plateau(protein, curve, time_h - (labelling.delay_h or 0.0), ria, kinetics)

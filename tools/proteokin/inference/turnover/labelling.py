@@ -138,50 +138,39 @@ class Labelling:
             return np.array([curve.plateau for curve in self.recycled.values()])[at.precursor]
         return np.array([max(curve.enrichment) for curve in self.measured.values()])[at.precursor]
 
-    def kinetics(self, precursor: int, log_precursor: Value) -> Kinetics:
+    def kinetics(self, precursor: int, precursor_per_h: Value) -> Kinetics:
         if self.recycled:
             return list(self.recycled.values())[precursor]
         if self.form == "measured":
             return list(self.measured.values())[precursor]
         if self.slow_phase:
-            return RecycledPrecursor(1.0, 1 - self.slow_phase.share, _exp(log_precursor), self.slow_phase.per_h)
+            return RecycledPrecursor(1.0, 1 - self.slow_phase.share, precursor_per_h, self.slow_phase.per_h)
         if self.form == "two-rate":
-            return TwoRate(self.labelling_h, _exp(log_precursor))
+            return TwoRate(self.labelling_h, precursor_per_h)
         return OnePool(self.labelling_h) if self.form == "one-pool" else TwoCompartment(self.labelling_h)
 
     def ria(self, at: Conditions, log_k: Value, log_lambda: Value, log_precursor: Value, delay_h: Value) -> Array:
         """Return the true RIA. The parameters broadcast against the points, which are the last axis."""
-        parameters = (log_k, log_lambda, log_precursor, delay_h)
+        values = (at.time_h - delay_h, _exp(log_k), _exp(log_lambda), _exp(log_precursor))
         if len(at.members) == 1:
-            return self._of_one_kind(at, 0, at.time_h, *parameters)
-        result = np.empty(np.broadcast_shapes(at.time_h.shape, *map(np.shape, parameters)))
+            return self._of_one_kind(at, 0, *values)
+        result = np.empty(np.broadcast(*values).shape)
         for members in at.members:
-            own = (
-                one[..., members] if isinstance(one, np.ndarray) and one.shape[-1:] > (1,) else one
-                for one in parameters
-            )
-            result[..., members] = self._of_one_kind(at, members[0], at.time_h[members], *own)
+            own = (one.take(members, axis=-1) if one.shape[-1:] > (1,) else one for one in values)
+            result[..., members] = self._of_one_kind(at, members[0], *own)
         return result
 
     def _of_one_kind(
-        self,
-        at: Conditions,
-        example: int,
-        time_h: Array,
-        log_k: Value,
-        log_lambda: Value,
-        log_precursor: Value,
-        delay_h: Value,
+        self, at: Conditions, example: int, time_h: Array, loss: Array, plateau: Array, precursor_per_h: Array
     ) -> Array:
-        kinetics, sites = self.kinetics(at.precursor[example], log_precursor), at.sites[example]
-        loss, plateau = _exp(log_k), _exp(log_lambda)
-        moments: list[Value] = [1.0, *kinetics.moments(time_h - delay_h, loss, sites)]
+        kinetics, sites = self.kinetics(at.precursor[example], precursor_per_h), at.sites[example]
+        moments: list[Value] = [1.0, *kinetics.moments(time_h, loss, sites)]
         moments = complement(moments) if self.is_chase else moments
         if sites == 1:
             return np.asarray(plateau * moments[1])
         # No enrichment is above 1, but a search may pass there, and the curve must go on rising with it.
         enrichment = np.minimum(plateau, 1.0)
-        scaled = [enrichment**power * moment for power, moment in enumerate(moments)]
+        scaled = [1.0, *(enrichment**power * moment for power, moment in enumerate(moments[1:], start=1))]
         return np.asarray(measured_ria(scaled, at.labelled[example]) * plateau / enrichment)
 
 
