@@ -5,7 +5,8 @@ import pytest
 import proteokin as pk
 from benchmarks.figures import covered
 from benchmarks.studies import DESIGNS, SCATTER, analysed
-from proteokin.inference.study import learning, runs
+from proteokin.inference.study import learning
+from proteokin.inference.study.resemblance import resembles
 from tests.curves import observation
 from tests.places import ROOT, read_tsv
 
@@ -130,8 +131,14 @@ def test_a_few_wild_proteins_do_not_make_a_run_resemble_another_group():
     random = np.random.default_rng(0)
     difference = np.concatenate([[1.2, 1.1, 0.9], random.normal(0, 0.03, 27)])
     noise = random.normal(0, 0.1, 30)
-    assert runs._resembles(np.column_stack([difference, difference + noise]))
-    assert not runs._resembles(np.column_stack([difference, noise + np.pad([12, 100, 9], (0, 27))]))
+    sd = np.full(30, 0.1)
+    assert resembles(np.column_stack([difference, difference + noise, sd]))
+    assert not resembles(np.column_stack([difference, noise + np.pad([12, 100, 9], (0, 27)), sd]))
+    assert not resembles(np.column_stack([difference, difference + noise + np.pad([12] * 11, (19, 0)), sd]))
+
+
+def test_fast_proteins_late_in_an_infusion_do_not_make_a_run_resemble_another_group():
+    assert named_runs(ingested("infusion, one time each", 30, seed=15)).empty
 
 
 def test_a_diet_with_recycled_label_keeps_its_rates():

@@ -14,10 +14,11 @@ import numpy as np
 from scipy.special import stdtrit
 
 from proteokin.inference.mixed.variances import VariancePrior
+from proteokin.inference.study.resemblance import BIOLOGICAL_SD, group_contrasts, resembles
 from proteokin.inference.turnover.estimation import Fit
 from proteokin.inference.turnover.least_squares import lowest
 from proteokin.inference.turnover.points import SEEN, Course, Run
-from proteokin.models.arrays import Array, Indices, first_of, totals
+from proteokin.models.arrays import Array, Indices, totals
 
 _FALSE_ALARMS = 0.002  # the chance that a sound study has a run named
 _LEAST_DEPARTURE = 0.1  # of heavy / light: a smaller one does no harm that the model does not allow for
@@ -28,10 +29,7 @@ _SAME_TIME = 1.4  # a ratio within which an apparent time matches a stated one
 _LEAST_SCATTER = 0.01
 _MAD_EFFICIENCY, _MAD_TO_SD = 0.37, 1.4826
 _FEWEST_PROTEINS, _FEWEST_PEERS, _FEWEST_POINTS = 4, 3, 20
-_BIOLOGICAL_SD = 0.1  # about what one protein differs by between samples, to weigh the points by
 _NOISIEST, _SPARSEST, _WEAKEST = 3.0, 0.25, 0.05  # of the usual run: signs of a failed injection
-_LIKENESS, _LIKENESS_SCORE = 0.6, 5.0  # from 0 at a run's own group to 1 at another, and in standard errors
-_FARTHEST = 1.0  # in ln(heavy / light): no one protein may decide which group a run is like
 _DEPARTURES = 0.03 * np.sinh(np.linspace(-6, 6, 49))
 _CANDIDATE_TIMES = 40
 
@@ -84,7 +82,7 @@ class _Residuals:
     protein: list[Indices] = field(default_factory=list)
     values: list[Array] = field(default_factory=list)
     change: list[Array] = field(default_factory=list)
-    to_group: dict[str, list[tuple[float, float]]] = field(default_factory=lambda: defaultdict(list))
+    to_group: dict[str, list[Array]] = field(default_factory=lambda: defaultdict(list))
 
 
 def measure_runs(fits: Sequence[Fit], runs: Sequence[Run], left_out: Collection[Run]) -> dict[Run, RunMeasures]:
@@ -209,7 +207,7 @@ def _add_protein(
     # A change in ln(heavy / light) moves an RIA by about this much for each unit.
     unit = np.clip(model.ratio_loading(curve), 0, None)
     unit = np.maximum(unit, 0.2 * np.median(unit[model.used]) + 1e-6)
-    sd = np.sqrt(fit.variance + (_BIOLOGICAL_SD * unit) ** 2)
+    sd = np.sqrt(fit.variance + (BIOLOGICAL_SD * unit) ** 2)
     log_intensity = np.log(points.intensity)
     known = ~np.isnan(log_intensity)
     level = totals(points.ion, np.nan_to_num(log_intensity)) / np.maximum(totals(points.ion, known), 1)
@@ -228,18 +226,7 @@ def _add_protein(
         from_precursor=is_alone * np.abs(faster - curve),
     )
 
-    rates = fit.predictors({"typical", "mean rate"})["log_k"]
-    weight = (points.side == SEEN) * (unit / sd) ** 2
-    means = [
-        totals(points.run, weight * one / unit) / (totals(points.run, weight) + 1e-300)
-        for one in (
-            values.residual,
-            *(
-                model.curve(predictors | {"log_k": predictors["log_k"] - rates + rate}) - curve
-                for rate in rates[first_of(points.group)]
-            ),
-        )
-    ]
+    contrasts = group_contrasts(fit, predictors, values.residual, unit)
     order = np.argsort(points.run, kind="stable")
     stacked = np.array(values)
     for code, members in enumerate(np.split(order, np.bincount(points.run).cumsum()[:-1])):
@@ -247,9 +234,9 @@ def _add_protein(
         residuals[run].protein.append(np.full(len(members), number))
         residuals[run].values.append(stacked[:, members])
         residuals[run].change.append(change[:, members])
-        for group, difference in zip(points.groups, means[1:], strict=True):
+        for group, of_runs in contrasts.items():
             if group != run.course.group:
-                residuals[run].to_group[group].append((difference[code], means[0][code]))
+                residuals[run].to_group[group].append(of_runs[code])
 
 
 def _measured(own: _Residuals, run: Run, candidates: Array) -> RunMeasures:
@@ -291,28 +278,10 @@ def _measured(own: _Residuals, run: Run, candidates: Array) -> RunMeasures:
         ),
         error=float(np.hypot(error, np.median(points.from_precursor / unit))),
         fits_another_time=bool(fits_time),
-        resembles=next((group for group, pairs in sorted(own.to_group.items()) if _resembles(np.array(pairs))), None),
+        resembles=next((group for group, rows in sorted(own.to_group.items()) if resembles(np.array(rows))), None),
     )
 
 
 def _fold_less_one(change: Array) -> Array:
     """Half the label is as far off as twice the label."""
     return np.asarray(np.abs(change) / np.clip(1 + change, 0.25, 1.0))
-
-
-def _resembles(pairs: Array) -> bool:
-    """Regress the proteins' residuals on their differences between the two groups."""
-    if len(pairs) < _FEWEST_POINTS:
-        return False
-    difference, residual = (pairs - np.median(pairs, axis=0)).T
-    # A protein that is far from both groups speaks for neither, but would lie on the slope once it is clipped.
-    is_near = np.minimum(np.abs(residual), np.abs(residual - difference)) < _FARTHEST
-    difference, residual = np.clip([difference[is_near], residual[is_near]], -_FARTHEST, _FARTHEST)
-    if difference.std() < _BIOLOGICAL_SD:  # groups this alike cannot be told apart in one run
-        return False
-    squares = difference @ difference
-    slope = difference @ residual / squares
-    # The few proteins that differ decide the slope, and may happen to lie on it. So the others' scatter counts too.
-    left = residual - slope * difference
-    error = max(np.sqrt(np.sum((difference * left) ** 2)) / squares, np.sqrt(np.mean(left**2) / squares))
-    return bool(slope > max(_LIKENESS, _LIKENESS_SCORE * error))
