@@ -31,7 +31,7 @@ def case(name, **options):
 
 def findings(ria):
     survey = Survey.of(RiaStudy(ria), pk.StudySettings(), None)
-    return survey.findings["warning"], survey.labelling_given(survey.findings)
+    return survey.findings["warning"] + (survey.medium_warning() or ""), survey.labelling_given(survey.findings)
 
 
 @pytest.mark.parametrize(

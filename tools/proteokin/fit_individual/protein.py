@@ -216,7 +216,7 @@ def _warnings(
     )
     common, warnings = [*context.warnings, *protein_warnings(fitted)], fitted.misfits(points.course)
     first_h, last_h = fitted.time_spans(points.course)
-    for code, own in enumerate(warnings):
+    for code, (own, of_runs) in enumerate(zip(warnings, context.run_warnings(points), strict=True)):
         if not own and aligned and aligned[code].screened.scattered[0]:
             own.append("most points lie far from the curve")
         span = first_h[code] - fitted.courses["delay_h"][code], last_h[code] - fitted.courses["delay_h"][code]
@@ -224,7 +224,7 @@ def _warnings(
         shared, log_precursor = uncertainty.from_study[code, 0], fitted.courses["log_precursor"][code]
         width = log_k.width[code] * np.sqrt(max(1 - shared / uncertainty.sd[code, 0] ** 2, 0))
         of_rate = rate_warnings(model, log_k.at(code), of_points.width[code], plateau[code], span, log_precursor, width)
-        own += common + (of_rate or study_warnings(shared))
+        own += common + of_runs + (of_rate or study_warnings(shared))
     return warnings
 
 

@@ -51,7 +51,8 @@ def fit_protein(
         )
         warnings = _warnings(fitted, cohorts, approximation, misfits, context, settings)
         fitted_groups = model.points.groups
-        add_cohorts(tables, protein, fitted, cohorts, warnings, misfits, settings)
+        of_subjects = [one + other for one, other in zip(misfits, context.run_warnings(model.points), strict=True)]
+        add_cohorts(tables, protein, fitted, cohorts, warnings, of_subjects, settings)
         add_covariates(tables, protein, approximation.covariates() if approximation else {}, any(warnings))
     except Unfit as reason:
         unfit = {course.group: str(reason) for course in protein.courses} | unfit

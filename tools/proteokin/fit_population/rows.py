@@ -37,7 +37,7 @@ def add_cohorts(
     fitted: FittedProtein,
     cohorts: Cohorts,
     warnings: list[list[str]],
-    misfits: list[list[str]],
+    of_subjects: list[list[str]],
     settings: PopulationSettings,
 ) -> None:
     model, points = fitted.fit.model, fitted.fit.model.points
@@ -66,7 +66,7 @@ def add_cohorts(
             *own,
             *[_GROUPS_WARNING] * bool(warnings[group] and not own),
         ]
-        for extreme, own, group in zip(is_extreme.tolist(), misfits, points.group_of_course, strict=True)
+        for extreme, own, group in zip(is_extreme.tolist(), of_subjects, points.group_of_course, strict=True)
     ]
     add_rows(
         tables,

@@ -122,11 +122,11 @@ def _describe(studies: Mapping[str, LearnedStudy], result: StudyResult) -> None:
         own = result.subjects[result.subjects["fluid"] == fluid]
         for column, words in (
             ("plateau", "The plateau is {}."),
-            ("precursor_rate_per_h", "The precursor's rate is {} /h."),
+            ("precursor_rate_per_h", "The precursor's rate per hour is {}."),
         ):
             if own[column].notna().any():
                 low, high = (f"{value:.3g}" for value in own[column].agg(["min", "max"]))
-                say(words.format(low if low == high else f"{low} to {high}"))
+                say(words.format(low if low == high else f"from {low} in one subject to {high} in another"))
         if (slow := own.iloc[0].filter(like=SLOW_SHARE)).get(f"{SLOW_SHARE}_lower", 0) > 0:
             say(
                 "About {:.0%} of the plateau is gained only slowly ({:.0%} to {:.0%}), as when old protein returns "

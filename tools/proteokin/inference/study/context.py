@@ -10,10 +10,11 @@ import pandas as pd
 
 from proteokin.formats.studies.ria import PRECURSOR_RATE
 from proteokin.formats.studies.verdicts import filtered_out
-from proteokin.inference.settings import StudyOptions
+from proteokin.inference.settings import CovariateSettings, StudyOptions
+from proteokin.inference.study.adjustment import adjusted
 from proteokin.inference.study.growth import Growth
 from proteokin.inference.study.learning import LearnedStudy
-from proteokin.inference.study.survey import WARNING, Survey
+from proteokin.inference.study.survey import COVARIATES, WARNING, Survey
 from proteokin.inference.study.table import parse_study
 from proteokin.inference.turnover.labelling import Labelling
 from proteokin.inference.turnover.model import Model, Options, Study
@@ -51,6 +52,7 @@ class Context:
     warnings: tuple[str, ...]  # for every fit
     checksum: str  # of all the rest
     growth: Growth
+    kept_at_odds: frozenset[Run]  # runs that disagree with the rest, and that the user keeps
 
     @classmethod
     def of(cls, survey: Survey, settings: StudyOptions, study: pd.DataFrame | None) -> "Context":
@@ -61,26 +63,39 @@ class Context:
         study = survey.learn(settings)[1] if study is None else study
         studies, options = parse_study(study)
         _check(survey, studies, options)
+        warnings = [options.get(WARNING)]
+        if isinstance(settings, CovariateSettings):
+            studies, warning = _with_covariates(survey, studies, options.get(COVARIATES, ""))
+            warnings.append(warning)
+        at_odds = sorted(run for one in studies.values() for run in one.study.left_out)
+        if at_odds:
+            runs = f"{count_of(len(at_odds), 'run')} that fit-study found to disagree with the rest"
+            runs += f": {listing(map(title_of, at_odds))}."
+            say(f"Left out {runs} To keep them, give --no-drop-bad-runs." if settings.drop_bad_runs else f"Kept {runs}")
         if not settings.drop_bad_runs:
             studies = {
                 fluid: replace(one, study=replace(one.study, left_out=frozenset())) for fluid, one in studies.items()
             }
-        if left_out := sorted(run for one in studies.values() for run in one.study.left_out):
-            say(
-                f"Left out {count_of(len(left_out), 'run')} that fit-study found to disagree with the rest: "
-                f"{listing(map(title_of, left_out))}. To keep them, give --no-drop-bad-runs."
-            )
         growth = survey.growth(studies)
         return cls(
             survey.labelling_given(options),
             studies,
             rates.groupby("fluid", observed=True)[PRECURSOR_RATE].median().to_dict(),
-            tuple(filter(None, [options.get(WARNING)])),
+            tuple(filter(None, warnings)),
             hashlib.sha256(
                 pd.util.hash_pandas_object(study).to_numpy().tobytes() + (rates.to_csv() + repr(growth)).encode()
             ).hexdigest(),
             growth,
+            frozenset(() if settings.drop_bad_runs else at_odds),
         )
+
+    def run_warnings(self, points: Points) -> list[list[str]]:
+        """Return a warning for each time course that rests on a run which disagrees with the rest."""
+        kept = [run for run in points.runs if run in self.kept_at_odds]
+        return [
+            [f"a run that disagrees with the rest was kept ({listing(names)})"] if names else []
+            for names in ([title_of(run) for run in kept if run.course == course] for course in points.courses)
+        ]
 
     def model(self, points: Points, options: Options, is_published: bool = False) -> Model:
         """Raise Unfit if no point can be used. The published model takes nothing from the study but its precursor."""
@@ -139,6 +154,22 @@ def _say_of_a_shard(labelling: Labelling, has_rate: bool) -> None:
         "This is a shard, and without --study its proteins are fitted under weak defaults, with no check of the runs. "
         "For the result of one whole run, run fit-study before split and give its folder as --study."
     )
+
+
+def _with_covariates(
+    survey: Survey, studies: dict[str, LearnedStudy], learned_with: str
+) -> tuple[dict[str, LearnedStudy], str | None]:
+    """Return the studies with the covariates of this fit, and a warning if they have further ones."""
+    known = set(filter(None, learned_with.split(",")))
+    if added := sorted(survey.covariates.keys() - known):
+        say(
+            f"The study was learned without the covariate {listing(added)}, and was adjusted for it here. "
+            "Give fit-study the same --covariates, so that its checks of the runs and its shifts allow for it too."
+        )
+        studies = {fluid: adjusted(one, survey.covariates_of(fluid)) for fluid, one in studies.items()}
+    if lacking := sorted(known - survey.covariates.keys()):
+        return studies, f"the study allows for a covariate that this fit lacks: give --covariates ({listing(lacking)})"
+    return studies, None
 
 
 def _check(survey: Survey, studies: Mapping[str, LearnedStudy], options: Mapping[str, str]) -> None:

@@ -11,7 +11,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from proteokin.inference.mixed.variances import VariancePrior
-from proteokin.inference.study.confounding import MEANS, Derivatives, without_confounded
+from proteokin.inference.study.confounding import MEANS, Derivatives, imitations, without_confounded
 from proteokin.inference.study.precursor import Precursor
 from proteokin.inference.turnover.combinations import Laplace
 from proteokin.inference.turnover.estimation import Fit
@@ -117,23 +117,27 @@ def updated_effects(
     prior_mean, variance, terms = np.zeros(count), np.zeros(count), dict(effects.variances)
     for term in fixed.keys() & effects.members.keys():
         prior_mean[effects.members[term]], variance[effects.members[term]] = fixed[term].mean, fixed[term].sd ** 2
-    loadings, runs = {term: effects.loadings(term) for term in terms}, fits[0].model.study.runs
+    loadings = {term: effects.loadings(term) for term in terms}
+    confounded = imitations(information, effects, variance, fits[0].model.study.runs)
+    limited = [at for effect, at in effects.place.items() if effect.term not in (*MEANS, "lag")]  # a lag is in hours
     for _ in range(_VARIANCE_ROUNDS):
         used = dict(terms)
         for name in {term.removesuffix(TIMING) for term in terms}:
             variance[effects.members[name]] = sum(
                 terms[one].sd ** 2 * loadings[one] for one in (name, name + TIMING) if one in terms
             )
-        trusted = without_confounded(Derivatives(information, score), effects, variance, runs)
+        trusted = without_confounded(Derivatives(information, score), effects.values, variance, confounded)
         covariance = np.linalg.inv((trusted.information + trusted.information.T) / 2 + np.diag(1 / variance))
         step = covariance @ (trusted.score - (effects.values - prior_mean) / variance)
+        # Beyond this share of the step the model is not linear, and effects that far out would blow up their SDs.
+        linear = min(1.0, _LONGEST_STEP / np.abs(step[limited]).max(initial=1e-12))
         for term, found in used.items():
             own, prior = effects.members[term.removesuffix(TIMING)], RANDOM_TERMS[term]
             share = found.sd**2 * loadings[term] / variance[own]
             reliability = np.eye(len(own)) - covariance[np.ix_(own, own)] / np.sqrt(
                 np.outer(variance[own], variance[own])
             )
-            squares = found.sd**2 * share @ ((effects.values + reach * step)[own] ** 2 / variance[own])
+            squares = found.sd**2 * share @ ((effects.values + reach * linear * step)[own] ** 2 / variance[own])
             degrees = prior.degrees + float(share @ reliability**2 @ share)
             moderated = prior.moderated(squares, np.maximum(share @ reliability.diagonal(), 0))
             used[term], terms[term] = (
@@ -141,9 +145,7 @@ def updated_effects(
                 VariancePrior(float(np.sqrt(moderated)), degrees),
             )
     length = float(np.max(np.abs(step) / np.sqrt(np.abs(covariance.diagonal()))))
-    limited = (at for effect, at in effects.place.items() if effect.term not in (*MEANS, "lag"))  # a lag is in hours
-    longest = max((abs(step[at]) for at in limited), default=0.0)
-    step *= reach * min(_DAMPING if effects.covariance.any() else 1.0, _LONGEST_STEP / max(longest, 1e-12))
+    step *= reach * min(_DAMPING if effects.covariance.any() else 1.0, linear)
     return SharedEffects(effects.place, effects.values + step, np.asarray(covariance, dtype=float), used), length
 
 

@@ -6,7 +6,7 @@ departure is beyond what the other runs' scatter allows, by Student's t with Bon
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -27,6 +27,8 @@ _SUSPECT_SEVERITY, _SUSPECT_DEPARTURE = 0.35, 0.3
 _WARNED_SEVERITY, _WARNED_DEPARTURE = 0.5, 0.5
 _SAME_TIME = 1.4  # a ratio within which an apparent time matches a stated one
 _LEAST_SCATTER = 0.01
+_SUBJECT_SD = 0.05  # about what subjects differ by in all their rates
+_FAILED = "a failed run"
 _MAD_EFFICIENCY, _MAD_TO_SD = 0.37, 1.4826
 _FEWEST_PROTEINS, _FEWEST_PEERS, _FEWEST_POINTS = 4, 3, 20
 _NOISIEST, _SPARSEST, _WEAKEST = 3.0, 0.25, 0.05  # of the usual run: signs of a failed injection
@@ -48,6 +50,8 @@ class RunMeasures:
     apparent_time_h: float = np.nan
     relative_noise: float = np.nan
     departure: float = np.nan  # the fold change of heavy / light, less 1, by the better of the two measures
+    time_departure: float = np.nan  # the same of its apparent time
+    is_alone: bool = False  # its subject has no other time
     error: float = np.nan  # of the departure, from the proteins and from the subject's precursor
     fits_another_time: bool = False
     resembles: str | None = None  # another group
@@ -63,7 +67,9 @@ class RunVerdict:
     @property
     def is_suspect(self) -> bool:
         """Far enough off to have dragged the other runs, whose scatter would then hide it (masking)."""
-        return self.severity > _SUSPECT_SEVERITY and self.measures.departure > _SUSPECT_DEPARTURE
+        one = self.measures
+        departure = np.fmax(one.departure, one.time_departure if one.fits_another_time else 0.0)
+        return bool(self.severity > _SUSPECT_SEVERITY and departure > _SUSPECT_DEPARTURE)
 
 
 class _PointResiduals(NamedTuple):
@@ -97,53 +103,52 @@ def measure_runs(fits: Sequence[Fit], runs: Sequence[Run], left_out: Collection[
     measures = {run: _measured(residuals[run], run, candidates) if run in residuals else RunMeasures() for run in runs}
     noises = [one.relative_noise for one in measures.values() if one.proteins >= _FEWEST_PROTEINS]
     usual = max(float(np.median(noises)), 1e-9) if noises else np.nan
-    return {run: replace(one, relative_noise=one.relative_noise / usual) for run, one in measures.items()}
+    return {
+        run: replace(one, relative_noise=one.relative_noise / usual, is_alone=times_of[run.course] < 2)
+        for run, one in measures.items()
+    }
 
 
 def judge_runs(measures: Mapping[Run, RunMeasures], fractions: Mapping[Run, str]) -> dict[Run, RunVerdict]:
     judged = {run: one for run, one in measures.items() if one.proteins >= _FEWEST_PROTEINS}
-    departures = [one.departure for run, one in judged.items() if run.time_h > 0]
-    scatter = max(_MAD_TO_SD * float(np.median(departures or [np.inf])), _LEAST_SCATTER)
-    critical = float(stdtrit(max(_MAD_EFFICIENCY * len(departures), 1) + 4, 1 - _FALSE_ALARMS / 2 / len(measures)))
+    severities = _severities(measures, judged)
     first_h = min((run.time_h for run in measures if run.time_h > 0), default=0.0)
-    at_time, of_fraction = defaultdict(list), defaultdict(list)
+    at_time, of_fraction, of_time = defaultdict(list), defaultdict(list), defaultdict(list)
     for run, one in measures.items():
         at_time[run.time_h].append(one)
         of_fraction[fractions[run], run.time_h > 0].append(one.points)
+        of_time[fractions[run], run.time_h].append(one.points)
     verdicts, times = {}, sorted(at_time)
     for run, one in measures.items():
         peers = [other for other in at_time[run.time_h] if other is not one and other.proteins >= _FEWEST_PROTEINS]
         is_repeated = len(peers) >= _FEWEST_PEERS - 1
         usual_points = float(np.median(of_fraction[fractions[run], run.time_h > 0]))
+        # Early on, most heavy peaks may be too weak to be reported, in all runs alike.
+        if len(alike := of_time[fractions[run], run.time_h]) >= _FEWEST_PEERS:
+            usual_points = min(usual_points, float(np.median(alike)))
         # The scatter changes along a curve, so without repeats a run is set against its neighbours in time.
         place = times.index(run.time_h)
         near = [other for time_h in times[max(place - 1, 0) : place + 2] for other in at_time[time_h]]
         noises = [other.relative_noise for other in (peers if is_repeated else near) if other is not one]
         usual_noise = float(np.fmax(np.median(noises or [1.0]), 1.0))
-        # Runs at one time may scatter more than the others, as the first often do.
-        own_scatter, worth = scatter, _MAD_EFFICIENCY * len(peers)
-        if len(peers) > _FEWEST_PEERS:
-            found = _MAD_TO_SD * float(np.median([other.departure for other in peers]))
-            own_scatter = float(np.sqrt(VariancePrior(scatter, 1).moderated(worth * found**2, worth)))
-        least = _LEAST_DEPARTURE if run.time_h > 0 else _LEAST_DEPARTURE_AT_ZERO
-        severity = one.departure / max(least, critical * np.hypot(max(scatter, own_scatter), one.error))
+        severity = severities[run]
         verdict = RunVerdict(one, severity=severity)
         if usual_points >= _FEWEST_POINTS and one.points < _SPARSEST * usual_points:
             verdict = RunVerdict(
-                one, f"a failed run: it has few peptides ({one.points / usual_points:.0%} of the usual)", "", np.inf
+                one, f"{_FAILED}: it has few peptides ({one.points / usual_points:.0%} of the usual)", "", np.inf
             )
         elif run not in judged:
             pass
         elif one.relative_intensity < _WEAKEST:
             verdict = RunVerdict(
-                one, f"a failed run: its signal is weak ({one.relative_intensity:.1%} of the usual)", "", np.inf
+                one, f"{_FAILED}: its signal is weak ({one.relative_intensity:.1%} of the usual)", "", np.inf
             )
         elif severity > 1 and run.time_h == first_h and not is_repeated and one.apparent_time_h < first_h:
             verdict = RunVerdict(one, warning=f"{_departure(run, one)}; it was kept, as a lag would look the same")
         elif severity > 1:
             verdict = RunVerdict(one, _departure(run, one), "", severity)
         elif one.relative_noise > _NOISIEST * usual_noise and run.time_h > 0:
-            fault = f"a failed run: its points scatter widely ({one.relative_noise:.1f} times the usual)"
+            fault = f"{_FAILED}: its points scatter widely ({one.relative_noise:.1f} times the usual)"
             verdict = RunVerdict(one, fault, "", one.relative_noise / usual_noise / _NOISIEST)
         elif severity > _WARNED_SEVERITY and one.departure > _WARNED_DEPARTURE and run.time_h > first_h:
             warning = f"{_departure(run, one)}; it was kept, as the other runs scatter too"
@@ -163,6 +168,57 @@ def judge_runs(measures: Mapping[Run, RunMeasures], fractions: Mapping[Run, str]
         ):
             verdicts[run] = RunVerdict(verdict.measures, _departure(run, verdict.measures), severity=np.inf)
     return verdicts
+
+
+def _severities(measures: Mapping[Run, RunMeasures], judged: Mapping[Run, RunMeasures]) -> dict[Run, float]:
+    """Return how far each run is off, where 1 is the limit: in its label, or in its time if that is farther.
+
+    Near the plateau, twice the time gives little more label.
+    """
+    later = {run: one for run, one in judged.items() if run.time_h > 0}
+    critical = float(stdtrit(max(_MAD_EFFICIENCY * len(later), 1) + 4, 1 - _FALSE_ALARMS / 2 / len(measures)))
+    at_time = defaultdict(list)
+    for run in judged:
+        at_time[run.time_h].append(run)
+
+    def scatter_of(departures: list[float]) -> float:
+        return max(_MAD_TO_SD * float(np.median(departures or [np.inf])), _LEAST_SCATTER)
+
+    def moderated(usual: float, departures: list[float]) -> float:
+        worth = _MAD_EFFICIENCY * len(departures)
+        return float(np.sqrt(VariancePrior(usual, 1).moderated(worth * scatter_of(departures or [0]) ** 2, worth)))
+
+    def scatters(departure: Mapping[Run, float]) -> Callable[[Run], float]:
+        usual, alone = scatter_of([departure[run] for run in later]), [run for run in later if later[run].is_alone]
+
+        def of_run(run: Run) -> float:
+            # Runs at one time may scatter more than the others, as the first often do.
+            peers = [departure[other] for other in at_time[run.time_h] if other != run]
+            found = [usual, *[moderated(usual, peers)] * (len(peers) > _FEWEST_PEERS)]
+            # So do those that are their subject's only time, beside runs whose subject's own rate is allowed for.
+            if measures[run].is_alone and len(alone) < len(later):
+                others = [departure[other] for other in alone if other != run]
+                found.append(np.hypot(usual, moderated(_SUBJECT_SD, others)))
+            return max(found)
+
+        return of_run
+
+    in_label = scatters({run: one.departure for run, one in judged.items()})
+    in_time = scatters({run: one.time_departure for run, one in judged.items()})
+    severities = {}
+    for run, one in measures.items():
+        least = _LEAST_DEPARTURE if run.time_h > 0 else _LEAST_DEPARTURE_AT_ZERO
+        severities[run] = one.departure / max(least, critical * np.hypot(in_label(run), one.error))
+        if run in later and one.fits_another_time and one.time_departure > one.departure > _LEAST_DEPARTURE:
+            error = one.error * one.time_departure / one.departure
+            severities[run] = max(severities[run], one.time_departure / (critical * np.hypot(in_time(run), error)))
+    return severities
+
+
+def restated(run: Run, verdict: RunVerdict, measures: RunMeasures) -> RunVerdict:
+    """Return an earlier verdict with the run's later measures, in its words too."""
+    is_departure = not verdict.fault.startswith(_FAILED)
+    return replace(verdict, measures=measures, fault=_departure(run, measures) if is_departure else verdict.fault)
 
 
 def _are_swapped(first: Run, of_first: RunMeasures, second: Run, of_second: RunMeasures) -> bool:
@@ -276,6 +332,7 @@ def _measured(own: _Residuals, run: Run, candidates: Array) -> RunMeasures:
         departure=float(
             np.average(_fold_less_one(time_moves / unit if fits_time else level + 0 * unit), weights=weight)
         ),
+        time_departure=float(_fold_less_one(np.array(time_h / run.time_h - 1))) if run.time_h > 0 else 0.0,
         error=float(np.hypot(error, np.median(points.from_precursor / unit))),
         fits_another_time=bool(fits_time),
         resembles=next((group for group, rows in sorted(own.to_group.items()) if resembles(np.array(rows))), None),

@@ -1,11 +1,10 @@
 """Choose the runs to leave out while a study is learned. A bad run drags the curves, so this takes several turns."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 
 import numpy as np
 
-from proteokin.inference.study.runs import RunVerdict, judge_runs, measure_runs
+from proteokin.inference.study.runs import RunVerdict, judge_runs, measure_runs, restated
 from proteokin.inference.turnover.estimation import Fit
 from proteokin.inference.turnover.points import Run
 
@@ -50,7 +49,7 @@ class RunScreening:
         self.left_out = frozenset(self._faults)
         for run, verdict in verdicts.items():
             if run in self._faults and not verdict.fault:
-                verdicts[run] = replace(self._faults[run], measures=verdict.measures)
+                verdicts[run] = restated(run, self._faults[run], verdict.measures)
             elif run not in self._faults and verdict.fault:
                 verdicts[run] = RunVerdict(verdict.measures, warning=verdict.fault)
         return verdicts

@@ -2,7 +2,7 @@
 
 import hashlib
 from bisect import bisect
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -11,7 +11,7 @@ import pandas as pd
 
 from proteokin.formats.studies.heavy_water import CURVE, ENVELOPE_AREA, ESTIMATED, carried_precursor
 from proteokin.formats.studies.ria import RiaStudy
-from proteokin.inference.mixed.covariates import covariate_names, covariate_values
+from proteokin.inference.mixed.covariates import covariate_columns, covariate_names, covariate_values
 from proteokin.inference.settings import CovariateSettings, KineticSettings, StudyOptions
 from proteokin.inference.study import mixed_forms
 from proteokin.inference.study.fast_proteins import Plateau, plateau_of
@@ -23,11 +23,12 @@ from proteokin.inference.study.table import study_table
 from proteokin.inference.study.trend import contradiction
 from proteokin.inference.turnover.labelling import Labelling, labelling_of
 from proteokin.inference.turnover.points import COURSE, SEEN, Course, Points, Run, points_of, split_points
+from proteokin.models.arrays import codes_of
 from proteokin.runtime.errors import InputError
 from proteokin.runtime.progress import announce, say
 from proteokin.runtime.settings import option_name
 
-WARNING = "warning"
+WARNING, COVARIATES = "warning", "covariates"
 
 # The sample has enough proteins to know each subject's effects to about a tenth of one protein's scatter.
 _MOST_PROTEINS, _FEWEST_OF_MANY, _PROTEINS_TIMES_RUNS = 200, 40, 20_000
@@ -76,10 +77,20 @@ class Survey:
         return self.source.batches(proteins=proteins, as_categories=True)
 
     def points_of(self, batch: pd.DataFrame) -> Points:
-        covariates = {
-            name: np.array(batch[name].astype(str).map(meaning).tolist()) for name, meaning in self.covariates.items()
+        return points_of(batch, self.settings.labelled_form, self._covariates_in(batch))
+
+    def covariates_of(self, fluid: str) -> pd.DataFrame:
+        """Return each time course's mean of the covariates' columns, which are centred on the average subject."""
+        runs = self.source.distinct([*COURSE, "time_h", "run", *self.covariates])
+        runs = runs[runs["fluid"] == fluid]
+        keys = [runs[name].astype(str).to_numpy() for name in ("subject", "group")]
+        columns = dict(covariate_columns(self._covariates_in(runs), codes_of(*keys)))
+        return pd.DataFrame(columns, index=range(len(runs))).groupby(keys).mean()
+
+    def _covariates_in(self, rows: pd.DataFrame) -> dict[str, np.ndarray]:
+        return {
+            name: np.array(rows[name].astype(str).map(meaning).tolist()) for name, meaning in self.covariates.items()
         }
-        return points_of(batch, self.settings.labelled_form, covariates)
 
     def announce_batch(self, batch: pd.DataFrame) -> None:
         """Say where a batch stands in a large study."""
@@ -121,8 +132,6 @@ class Survey:
         groups = {(run.course.fluid, run.course.group) for run in self.fractions}
         if self.is_precursor_open and (curves := mixed_forms.precursor_curves(self.sample_rows, groups)):
             found[_RECYCLED] = mixed_forms.as_text(curves)
-        elif labelling.is_pure_switch and labelling.plateau == 1 and not labelling.is_chase:
-            warnings.append(impure_medium(proteins))
         if labelling.plateau == 1 and not labelling.estimates_enrichment:
             warnings += [one.warning for one in self.fast_plateaus.values()]
         if self._has_one_time and labelling.plateau == "shared":
@@ -142,9 +151,20 @@ class Survey:
             warnings.append(
                 "one time cannot tell the precursor's rate, so it was taken as instant: give --precursor-rate"
             )
-        for warning in filter(None, warnings):
-            say(f"{warning[0].upper()}{warning[1:]}.")
-        return found | {WARNING: "; ".join(filter(None, warnings))}
+        return found | {WARNING: _said(warnings)}
+
+    def medium_warning(self, left_out: Collection[Run] = ()) -> str | None:
+        """It rests on the last two times, so a run with a wrong time must not take part."""
+        labelling = self.labelling
+        if _RECYCLED in self.findings or not labelling.is_pure_switch or labelling.plateau != 1 or labelling.is_chase:
+            return None
+        return impure_medium(
+            [
+                replace(one, outlier=one.outlier | np.array([run in left_out for run in one.runs])[one.run])
+                for own in self.sample.values()
+                for one in own
+            ]
+        )
 
     def labelling_given(self, findings: Mapping[str, str]) -> Labelling:
         labelling = self.labelling
@@ -185,11 +205,17 @@ class Survey:
             fluid: learn_study([] if self.source.shard else proteins, self.runs_of(fluid), labelling, settings)
             for fluid, proteins in self.sample.items()
         }
-        findings = dict(self.findings)
-        if not all(one.is_settled for one in studies.values()):
-            say(f"{_UNSETTLED.capitalize()}.")
-            findings[WARNING] = "; ".join(filter(None, [findings[WARNING], _UNSETTLED]))
-        return studies, study_table(studies, self.options() | findings)
+        medium = self.medium_warning({run for one in studies.values() for run in one.study.left_out})
+        later = _said([medium, None if all(one.is_settled for one in studies.values()) else _UNSETTLED])
+        findings = self.findings | {WARNING: "; ".join(filter(None, [self.findings[WARNING], later]))}
+        return studies, study_table(studies, self.options() | findings | {COVARIATES: ",".join(self.covariates)})
+
+
+def _said(warnings: Sequence[str | None]) -> str:
+    """Show the warnings, and return them as one reason."""
+    for warning in filter(None, warnings):
+        say(f"{warning[0].upper()}{warning[1:]}.")
+    return "; ".join(filter(None, warnings))
 
 
 def _precursor_of(source: RiaStudy, given: pd.DataFrame | None) -> pd.DataFrame | None:

@@ -130,13 +130,15 @@ def on_precursor(study: Study) -> Iterator[str]:
     for fluid, subjects in _table(study, "subjects").groupby("fluid"):
         for name, words in (
             ("plateau", "The plateau of the RIA{} is {}."),
-            ("precursor_rate_per_h", "The precursor's rate{} is {} per hour."),
+            ("precursor_rate_per_h", "The precursor's rate per hour{} is {}."),
             ("precursor_slow_share", "The share of its slow phase{} is {}."),
             ("heavy_proline_share", "The share of heavy proline{} is {}."),
         ):
             if name in subjects and (subjects[name] > 0).any():
                 low, high = (f"{value:.3g}" for value in subjects[name].agg(["min", "max"]))
-                yield words.format(within(fluid), low if low == high else f"{low} to {high}")
+                yield words.format(
+                    within(fluid), low if low == high else f"from {low} in one subject to {high} in another"
+                )
     if study.setting("plateau") == 1 and study.setting("design") == "silac":
         yield "The precursor is taken as fully labelled in every subject."
     for _, row in _table(study, "enrichment").iterrows():
