@@ -15,7 +15,7 @@ from proteokin.inference.turnover.posterior import Draws, grid_changes, linear_c
 from proteokin.inference.turnover.protein import FittedProtein
 from proteokin.inference.turnover.quasi_random import DRAWS, Dimension, even_points
 from proteokin.inference.turnover.terms import PARAMETERS, Target
-from proteokin.models.arrays import Array, first_of, totals
+from proteokin.models.arrays import Array, first_of
 
 # The draws are independent, so these are what the diagnostics of chains would come to.
 _DIAGNOSTICS = {
@@ -63,20 +63,12 @@ class Approximation:
         return Difference(combination.value.item(), found.sd.item(), found.degrees().item(), own)
 
     def covariates(self) -> dict[str, Difference]:
-        """Return each covariate's effect, with its part in the effects that all proteins share."""
-        model, points = self.fit.model, self.fit.model.points
-        terms = [(number, term) for number, term in enumerate(model.terms) if term.name.startswith(COVARIATE)]
-        if not terms:
-            return {}
-        means = [totals(points.course, self.fit.loadings[number]) / np.bincount(points.course) for number, _ in terms]
-        regression = np.linalg.pinv(np.column_stack([*means, np.eye(len(points.groups))[points.group_of_course]]))
-        shared = self.laplace.averages("log_k", {"rate", "paired"}, points.course)
-        found = {}
-        for (number, term), weights in zip(terms, regression, strict=False):
-            part, place = shared.mixed(weights[:, None]), model.layout.index[number, 0]
-            part.own[place] = 1.0
-            whole = Combinations(part.value + self.fit.effects[place], part.own, part.shared)
-            found[term.name.removeprefix(COVARIATE)] = self.difference(whole)
+        model, found = self.fit.model, {}
+        for term, index in zip(model.terms, model.layout.index, strict=True):
+            if term.name.startswith(COVARIATE):
+                own = 1.0 * (np.arange(model.layout.size) == index[0])[:, None]
+                alone = Combinations(self.fit.effects @ own, own, np.zeros((len(model.study.effects.values), 1)))
+                found[term.name.removeprefix(COVARIATE)] = self.difference(alone)
         return found
 
     def cohorts(self) -> Cohorts:

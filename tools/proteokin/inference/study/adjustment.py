@@ -13,35 +13,43 @@ import pandas as pd
 from proteokin.inference.mixed.variances import VariancePrior
 from proteokin.inference.study.effects import RANDOM_TERMS
 from proteokin.inference.study.learning import LearnedStudy
-from proteokin.inference.turnover.terms import Effect
-
-_TERM = "rate"
+from proteokin.inference.turnover.terms import Effect, SharedEffects
+from proteokin.models.arrays import Indices
 
 
 def adjusted(learned: LearnedStudy, covariates: pd.DataFrame) -> LearnedStudy:
-    """`covariates` has a row of numbers for each subject and group."""
+    """`covariates` has a row of numbers for each subject and group. Of a shift, only the value is adjusted."""
     study, effects = learned.study, learned.study.effects
     used = {(run.course.subject, run.course.group) for run in study.runs if run not in study.left_out}
-    covariates = covariates[[one in used and Effect(_TERM, *one) in effects.place for one in covariates.index]]
+    covariates = covariates[[one in used and Effect("rate", *one) in effects.place for one in covariates.index]]
     if covariates.empty:
         return learned
-    own = np.array([effects.place[Effect(_TERM, *course)] for course in covariates.index])
-    groups = pd.get_dummies(covariates.index.get_level_values(1), dtype=float)
-    design = np.column_stack([groups, covariates])
-    regression = np.linalg.pinv(design)
-    fitted, rest = design @ regression, np.eye(len(effects.values))
+    groups = pd.get_dummies(covariates.index.get_level_values(1), dtype=float).set_axis(covariates.index)
+    design = pd.concat([groups, covariates], axis=1, ignore_index=True)
+    own = np.array([effects.place[Effect("rate", *one)] for one in design.index])
+    shared = effects.values[own]
+    effects = _projected(effects, "rate", own, design)
+    if "paired" in effects.members:
+        by_subject = design.groupby(level=0).mean()
+        paired = pd.Series([effects.place[Effect("paired", one)] for one in by_subject.index], by_subject.index)
+        before, effects = effects.values, _projected(effects, "paired", paired.to_numpy(), by_subject)
+        shared = shared + (before - effects.values)[paired[design.index.get_level_values(0)]]
+    of_group = dict(zip(groups.columns, np.linalg.pinv(design) @ shared, strict=False))
+    shifts = {
+        (group, reference): replace(shift, value=shift.value + float(of_group[group] - of_group[reference]))
+        for (group, reference), shift in learned.shifts.items()
+        if group in of_group and reference in of_group
+    }
+    return replace(learned, study=replace(study, effects=effects), shifts=shifts)
+
+
+def _projected(effects: SharedEffects, term: str, own: Indices, design: pd.DataFrame) -> SharedEffects:
+    """`design` has a row for each of the term's effects at the places `own`."""
+    fitted, rest = design.to_numpy() @ np.linalg.pinv(design), np.eye(len(effects.values))
     rest[np.ix_(own, own)] -= fitted
     values, covariance = rest @ effects.values, rest @ effects.covariance @ rest.T
-
-    prior, degrees = RANDOM_TERMS[_TERM], len(own) - fitted.trace()
+    prior, degrees = RANDOM_TERMS[term], len(own) - fitted.trace()
     variance = float(prior.moderated(values[own] @ values[own] + covariance.diagonal()[own].sum(), degrees))
-    found = VariancePrior(variance**0.5, min(prior.degrees + degrees, effects.variances[_TERM].degrees))
+    found = VariancePrior(variance**0.5, min(prior.degrees + degrees, effects.variances[term].degrees))
     covariance[np.ix_(own, own)] += variance * fitted
-    of_group, shifts = dict(zip(groups.columns, regression, strict=False)), {}
-    for (group, reference), shift in learned.shifts.items():
-        if group in of_group and reference in of_group:
-            contrast = of_group[group] - of_group[reference]
-            # The fits take only the shift's value and the error of its median.
-            shifts[group, reference] = replace(shift, value=shift.value + float(contrast @ effects.values[own]))
-    effects = replace(effects, values=values, covariance=covariance, variances={**effects.variances, _TERM: found})
-    return replace(learned, study=replace(study, effects=effects), shifts=shifts)
+    return replace(effects, values=values, covariance=covariance, variances={**effects.variances, term: found})

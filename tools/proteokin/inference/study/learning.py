@@ -11,7 +11,8 @@ from proteokin.inference.study.effects import first_effects, updated_effects, wi
 from proteokin.inference.study.growth import ESTIMATE, GrowthRate, slowest_rates
 from proteokin.inference.study.noise import learn_noise
 from proteokin.inference.study.precursor import FEWEST_PROTEINS, first_precursor
-from proteokin.inference.study.runs import RunMeasures, RunVerdict
+from proteokin.inference.study.run_measures import RunMeasures
+from proteokin.inference.study.runs import RunVerdict
 from proteokin.inference.study.screening import FIRST_JUDGED_ROUND, RunScreening
 from proteokin.inference.study.shifts import Shift, group_shifts
 from proteokin.inference.study.variances import FIRST_PRIORS, learn_variances

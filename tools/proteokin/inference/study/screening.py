@@ -4,7 +4,8 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from proteokin.inference.study.runs import RunVerdict, judge_runs, measure_runs, restated
+from proteokin.inference.study.run_measures import measure_runs
+from proteokin.inference.study.runs import RunVerdict, judge_runs, restated
 from proteokin.inference.turnover.estimation import Fit
 from proteokin.inference.turnover.points import Run
 
