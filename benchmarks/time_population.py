@@ -49,8 +49,18 @@ def against_jags():
 
 def against_lmer(name, proteins=40, **design):
     ria = filtered(proteins, 1, **design)[1]
-    theirs = rscript("lmer_rates", point_rates(ria).dropna(subset="log_k"), needs="lme4")["seconds"].median()
-    fitting, learning = costs(ria)
+    study, learning = timed(proteokin.fit_study_turnover, ria)
+    rates, count = point_rates(ria).dropna(subset="log_k"), ria["protein"].nunique()
+    # The two take turns, as the machine's speed drifts.
+    trials = [
+        (
+            rscript("lmer_rates", rates, needs="lme4")["seconds"].median(),
+            timed(proteokin.fit_population_turnover, ria, study=study.model)[1] / count,
+        )
+        for _ in range(5)
+    ]
+    theirs, fitting = map(statistics.median, zip(*trials, strict=True))
+    learning /= count
     return {
         "36 subjects": name,
         "lmer": f"{1000 * theirs:.0f} ms",

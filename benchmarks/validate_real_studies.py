@@ -7,11 +7,10 @@ import pandas as pd
 from scipy import stats
 
 import proteokin
-from benchmarks.figures import percent, publish
+from benchmarks.figures import covered, percent, publish
+from benchmarks.mice import TISSUES, named, on_a_diet, real_mice, simulated_mice
 from benchmarks.studies import standard_errors
 from tests.places import SHARED_DATA
-
-TISSUES = ("heart", "muscle")
 
 
 def filtered(export, sheet, design="silac"):
@@ -69,30 +68,21 @@ def null_rows(ria, line, deals=3):
 
     What the runs share across all proteins is one draw in each deal, so several deals are pooled.
     """
-    own, tables, named = ria[ria["group"] == line], [], 0
+    own, tables, at_odds = ria[ria["group"] == line], [], 0
     dish, time = own["subject"].str[-1].astype(int), own["time_h"].rank(method="dense").astype(int)
     for deal in range(deals):
         is_first = ((dish + deal * time) % 3 == 0) ^ (time % 2 == 0)
         dealt = own.assign(subject=own["run"], group=np.where(is_first, "a", "b"))
         study = proteokin.fit_study_turnover(dealt)
-        named += (study.runs["status"] != "ok").sum()
+        at_odds += (study.runs["status"] != "ok").sum()
         for is_relative in (False, True):
             settings = proteokin.PopulationSettings(relative_to_shift=is_relative)
             comparison = proteokin.fit_population_turnover(dealt, settings, study=study.model).comparison
             tables.append(comparison.assign(test="`--relative-to-shift`" if is_relative else "default"))
     for test, rows in pd.concat(tables).dropna(subset="p_value").groupby("test", sort=False):
         shares = {f"p ≤ {level}": percent((rows["p_value"] <= level).mean()) for level in (0.05, 0.25, 0.5)}
-        counts = {"q ≤ 0.05": (rows["q_value"] <= 0.05).sum(), "runs named": named}
+        counts = {"q ≤ 0.05": (rows["q_value"] <= 0.05).sum(), "runs named": at_odds}
         yield {"line": line, "test": test, "tests": len(rows), **shares, **counts}
-
-
-def mice(tissue):
-    table = pd.read_csv(SHARED_DATA / f"turnover/mouse_lysine_{tissue}.tsv.gz", sep="\t")
-    return table.assign(label_sites=table["peptide"].str.count("K"))
-
-
-def on_a_diet(table):
-    return proteokin.filter_observations(table, proteokin.FilterSettings(design="diet")).ria
 
 
 def scores(z):
@@ -104,42 +94,80 @@ def scores(z):
     }
 
 
-def halves_row(tissue, split):
-    """Each half goes through the filter and the study by itself. Each time is another animal."""
-    table = mice(tissue)
+def halves(table, split):
+    """Each half goes through the filter and the study by itself. Return both, and the z of their difference."""
     peptide = table.groupby("protein")["peptide"].transform(lambda names: pd.factorize(names, sort=True)[0])
     is_first = {"animals": table["time_d"].rank(method="dense"), "peptides": peptide}[split] % 2 == 0
-    halves = [own_rates(on_a_diet(half)).set_index("protein") for half in (table[is_first], table[~is_first])]
-    first, second = halves[0].align(halves[1], join="inner", axis=0)
+    first, second = (own_rates(on_a_diet(half)).set_index("protein") for half in (table[is_first], table[~is_first]))
+    first, second = first.align(second, join="inner", axis=0)
     errors = np.hypot(standard_errors(first, "k_c_per_h"), standard_errors(second, "k_c_per_h"))
+    return (first, second), np.log(first["k_c_per_h"] / second["k_c_per_h"]) / errors
+
+
+def halves_row(tissue, split):
+    both, z = halves(real_mice(tissue), split)
     return {
         "tissue": tissue,
         "split by": split,
-        **scores(np.log(first["k_c_per_h"] / second["k_c_per_h"]) / errors),
-        "precursor's rate (/d)": " and ".join(f"{24 * one['precursor_rate_per_h'].median():.2f}" for one in halves),
-        "plateau": " and ".join(f"{one['lambda'].median():.2f}" for one in halves),
+        **scores(z),
+        "precursor's rate (/d)": " and ".join(f"{24 * one['precursor_rate_per_h'].median():.2f}" for one in both),
+        "plateau": " and ".join(f"{one['lambda'].median():.2f}" for one in both),
+    }
+
+
+def simulated_halves_row(split, seeds=(11, 12, 13)):
+    """The same test where the truth is known, so that it shows what intervals of the right width come to."""
+    fits, scored = [], []
+    for seed in seeds:
+        table, truth = simulated_mice("muscle", seed)
+        both, z = halves(table, split)
+        fits += [one.assign(truth=truth) for one in both]
+        scored.append(z)
+    fitted = pd.concat(fits)
+    return {
+        "split by": split,
+        "intervals that hold the truth": percent(covered(fitted, "k_c_per_h", fitted["truth"])),
+        "within 1.96 standard errors": percent((pd.concat(scored).abs() <= 1.96).mean()),
+        "robust SD of z, in each study": ", ".join(scores(z)["robust SD of z"] for z in scored),
     }
 
 
 def groups_rows(tissue):
     """The two sets of animals as groups of one study, where the peptides' deviations cancel in the difference."""
-    table = mice(tissue)
-    time = table["time_d"].rank(method="dense").astype(int)
-    ria = on_a_diet(table.assign(subject="mouse " + time.astype(str), group=np.where(time % 2 == 0, "a", "b")))
+    ria = on_a_diet(named(real_mice(tissue), groups=2))
     study = proteokin.fit_study_turnover(ria)
     comparison = proteokin.fit_population_turnover(ria, study=study.model).comparison.dropna(subset="p_value")
     for ratio in ("k_c_ratio", "relative_ratio"):
         z = np.log(comparison[ratio]) / standard_errors(comparison, ratio)
-        yield {
-            "tissue": tissue,
-            "ratio": f"`{ratio}`",
-            **scores(z),
-            "plateau": f"{study.subjects['plateau'].median():.2f}",
-        }
+        yield {"tissue": tissue, "ratio": f"`{ratio}`", **scores(z)}
+
+
+def samples_row(tissue, groups, endings=("", "a", "b")):
+    """The study is learned from proteins that are chosen by name, so other names give other samples."""
+    ria, found = on_a_diet(named(real_mice(tissue), groups)), []
+    some = ria[ria["protein"].isin(sorted(set(ria["protein"]))[::10])]
+    for ending in endings:
+        study = proteokin.fit_study_turnover(ria.assign(protein=ria["protein"] + ending))
+        rates = proteokin.fit_population_turnover(some, study=study.model).population["k_c_per_h"]
+        subjects = study.subjects.median(numeric_only=True)
+        found.append(
+            [subjects["plateau"], 24 * subjects["precursor_rate_per_h"], 24 * rates.median(), study.runs["status"]]
+        )
+    plateau, precursor, rate, status = zip(*found, strict=True)
+    return {
+        "tissue": tissue,
+        "groups": groups,
+        "plateau": ", ".join(f"{one:.2f}" for one in plateau),
+        "precursor's rate (/d)": ", ".join(f"{one:.2f}" for one in precursor),
+        "median k_c (/d)": ", ".join(f"{one:.3f}" for one in rate),
+        "runs named": (pd.concat(status) != "ok").sum(),
+    }
 
 
 if __name__ == "__main__" and SHARED_DATA.is_dir():
     publish("mouse", [halves_row(tissue, split) for tissue in TISSUES for split in ("animals", "peptides")])
+    publish("mouse-simulated", [simulated_halves_row(split) for split in ("animals", "peptides")])
+    publish("mouse-samples", [samples_row(tissue, groups) for tissue in TISSUES for groups in (1, 2)])
     publish("mouse-groups", [row for tissue in TISSUES for row in groups_rows(tissue)])
     a2780 = filtered("a2780_spectronaut.tsv.gz", "a2780_samples.tsv")
     publish("a2780", a2780_rows(a2780))

@@ -5,8 +5,10 @@ import pytest
 import proteokin as pk
 from benchmarks.figures import covered
 from benchmarks.studies import DESIGNS, SCATTER, analysed
+from proteokin.formats.studies.ria import RiaStudy
 from proteokin.inference.study import learning
 from proteokin.inference.study.resemblance import resembles
+from proteokin.inference.study.survey import Survey
 from tests.curves import observation
 from tests.places import ROOT, read_tsv
 
@@ -28,17 +30,17 @@ def named_runs(ria):
     ("name", "proteins"), [("infusion, serial", 6), ("diet, one time each", 20), ("chase, serial", 12)]
 )
 def test_swapped_runs_are_named_with_the_times_that_fit(name, proteins):
-    named = named_runs(ingested(name, proteins, swapped_runs=True))
-    assert list(named["status"]) == ["failed", "failed"]
-    np.testing.assert_allclose(named["apparent_time_h"], named["time_h"][::-1], rtol=0.4)
+    found = named_runs(ingested(name, proteins, swapped_runs=True))
+    assert list(found["status"]) == ["failed", "failed"]
+    np.testing.assert_allclose(found["apparent_time_h"], found["time_h"][::-1], rtol=0.4)
 
 
 def test_a_failed_injection_is_named():
     ria = ingested("chase, serial", 12)
     failed = ria["run"] == ria.query("time_h > 5")["run"].iloc[0]
     ria.loc[failed, ["light", "heavy"]] *= 0.01
-    named = named_runs(ria)
-    assert list(named["run"]) == [ria["run"][failed].iloc[0]] and "its signal is weak" in named["reason"].item()
+    found = named_runs(ria)
+    assert list(found["run"]) == [ria["run"][failed].iloc[0]] and "its signal is weak" in found["reason"].item()
 
 
 @pytest.mark.parametrize("name", ["infusion, paired", "SILAC, serial, weak peaks lost", "SILAC, one time in all"])
@@ -107,12 +109,68 @@ def test_real_worms_keep_their_rates_and_their_two_odd_runs_are_named(shared_dat
     assert 0.85 < (fits.set_index(["protein", "group"])["k_c_per_h"] / plain).median() < 1.05
 
 
-def test_real_mice_in_two_groups_keep_the_plateau_of_their_diet(shared_data):
-    table = pd.read_csv(shared_data / "turnover/mouse_lysine_heart.tsv.gz", sep="\t")
-    mouse = table["time_d"].rank(method="dense").astype(int)
-    table = table.assign(subject=mouse, group=mouse % 2, label_sites=table["peptide"].str.count("K"))
-    study = pk.fit_study_turnover(pk.filter_observations(table, pk.FilterSettings(design="diet")).ria)
-    assert (study.runs["status"] == "ok").all() and study.subjects["plateau"].between(0.4, 0.55).all()
+def test_the_last_two_mice_swapped_are_named_though_their_label_differs_little():
+    ria = ingested("diet, one time each", 30, subjects=6, min_rate=0.002, max_rate=0.02)
+    times = sorted(set(ria["time_h"]))[-2:]
+    is_swapped = (ria["group"] == "control") & ria["time_h"].isin(times)
+    ria.loc[is_swapped, "time_h"] = sum(times) - ria.loc[is_swapped, "time_h"]
+    found = named_runs(ria)
+    assert set(found["run"]) == set(ria.loc[is_swapped, "run"])
+    np.testing.assert_allclose(found["apparent_time_h"], sum(times) - found["time_h"], rtol=0.3)
+    assert all(f"({row.apparent_time_h:.3g} h" in row.reason for row in found.itertuples())
+
+
+def test_a_bad_run_that_is_kept_marks_its_subjects_rates():
+    ria = pk.filter_observations(ingested("SILAC, three groups", groups=2, swapped_runs=True)).ria
+    study = pk.fit_study_turnover(ria)
+    bad = set(study.runs.query("status == 'failed'")["subject"])
+    population = pk.fit_population_turnover(ria, pk.PopulationSettings(drop_bad_runs=False), study=study.model)
+    own = pk.fit_individual_turnover(ria, pk.IndividualSettings(method="bayes", drop_bad_runs=False), study=study.model)
+    assert len(bad) == 2
+    for table in (population.subjects, own.individual):
+        fitted = table[table["status"] != "failed"]
+        assert fitted["reason"].str.contains("was kept").equals(fitted["subject"].isin(bad))
+
+
+def test_runs_that_are_left_out_do_not_count_against_the_medium():
+    courses = [
+        pd.DataFrame({"protein": f"P{number}", "peptide": peptide, "time_h": [2.0, 6, 12, 24, 48]}).assign(
+            ria=lambda table, k_c=k_c: -np.expm1(-k_c * table["time_h"])
+        )
+        for number, k_c in enumerate(np.geomspace(0.005, 0.04, 20))
+        for peptide in ("AAK", "CCK")
+    ]
+    ria = pd.concat(courses, ignore_index=True)
+    ria["ria"] += np.random.default_rng(0).normal(0, 0.003, len(ria))
+    ria["time_h"] = ria["time_h"].replace({24: 48, 48: 24})
+    survey = Survey.of(RiaStudy(ria, design="silac"), pk.StudySettings(design="silac"), None)
+    assert "not to be all heavy" in survey.medium_warning()
+    assert survey.medium_warning({run for run in survey.fractions if run.time_h > 12}) is None
+
+
+@pytest.mark.parametrize("is_paired", [False, True])
+def test_a_covariate_that_only_the_fit_is_given_is_allowed_for_in_the_study(is_paired):
+    random, rows = np.random.default_rng(1), []
+    in_batch = {"control": "AAAABB", "treated": "AABBBB"}
+    for protein, k_c in enumerate(np.geomspace(0.01, 0.06, 20)):
+        for group, batches in in_batch.items():
+            for number, batch in enumerate(batches):
+                own = k_c * 1.12 ** (batch == "B") * random.lognormal(0, 0.02, 2)
+                names = {"protein": f"P{protein}", "subject": f"{group * (not is_paired)}{number}", "group": group}
+                rows += [
+                    names | {"batch": batch, "peptide": peptide, "time_h": 24.0, "ria": -np.expm1(-24 * rate)}
+                    for peptide, rate in zip(("AAK", "CCK"), own, strict=True)
+                ]
+    ria, settings = pd.DataFrame(rows), pk.PopulationSettings(design="silac", covariates="batch")
+    without = pk.fit_study_turnover(ria, pk.StudySettings(design="silac")).model
+    fits = pk.fit_population_turnover(ria, settings, study=without)
+    for ratio in ("k_c_ratio", "relative_ratio"):
+        assert fits.comparison[ratio].median() == pytest.approx(1, abs=0.012)  # 1.04 if it is not
+    assert fits.covariates["k_c_ratio"].median() == pytest.approx(1.12, abs=0.015)
+
+    with_it = pk.fit_study_turnover(ria, pk.StudySettings(design="silac", covariates="batch")).model
+    lacking = pk.fit_population_turnover(ria, pk.PopulationSettings(design="silac"), study=with_it)
+    assert lacking.population["reason"].str.contains("give --covariates").all()
 
 
 def test_precise_runs_are_not_called_noisy_where_the_curves_have_fallen():
@@ -123,8 +181,8 @@ def test_precise_runs_are_not_called_noisy_where_the_curves_have_fallen():
 def test_a_dish_in_the_wrong_group_is_named():
     ria = ingested("SILAC, one time in all", 30, fold_change=2.0, changed_share=0.3)
     ria.loc[ria["run"] == "S01_plasma_12h", "group"] = "treated"
-    named = named_runs(ria)
-    assert list(named["run"]) == ["S01_plasma_12h"] and "resemble another group's" in named["reason"].item()
+    found = named_runs(ria)
+    assert list(found["run"]) == ["S01_plasma_12h"] and "resemble another group's" in found["reason"].item()
 
 
 def test_a_few_wild_proteins_do_not_make_a_run_resemble_another_group():

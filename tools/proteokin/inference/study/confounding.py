@@ -7,10 +7,8 @@ patterns keep their prior, which thus enters the parameters' covariance as it wo
 
 - The effects of runs and times on the RIA imitate the curve's parameters: the plateau, the precursor's rate, the
   background and the mean rates.
-- If the precursor's rate is estimated, so do the enrichment and the precursor of the subjects that have one time. And
-  faster turnover in the first subjects imitates a faster precursor. Their rates imitate nothing else well, as they do
-  not move the fast proteins that show the plateau.
-- If it is not, and each subject has one time, the mean of the subjects' effects at a time imitates that time's effect.
+- Where each subject has one time, the mean of the subjects' effects at a time imitates that time's effect. That is
+  not so if subjects differ in their precursor's rate too, which would then take up the others' patterns, and run away.
 """
 
 from collections import defaultdict
@@ -24,8 +22,7 @@ from proteokin.inference.turnover.terms import SharedEffects
 from proteokin.models.arrays import Array, Indices
 
 MEANS = ("mean rate", "mean plateau")
-_PRECURSOR = "precursor rate"
-_OF_THE_CURVE = ("plateau", _PRECURSOR, "slow share", "lag", "background", *MEANS)
+_OF_THE_CURVE = ("plateau", "precursor rate", "slow share", "lag", "background", *MEANS)
 _OF_THE_RUNS = ("time", "run")
 _OF_THE_SUBJECTS = ("rate", "enrichment")
 _FREE_VARIANCE = 1.0  # of an effect on ln(heavy / light), and so as good as no prior
@@ -47,17 +44,19 @@ class Imitation(NamedTuple):
 
 def imitations(information: Array, effects: SharedEffects, variance: Array, runs: Sequence[Run]) -> list[Imitation]:
     """`variance` is that of each effect's prior, of which only the fixed effects' are used."""
-    times = defaultdict(set)
-    for run in runs:
-        times[run.course.subject, run.course.group].add(run.time_h)
-    once = {course: min(own) for course, own in times.items() if len(own) == 1}
-    found = [_of_the_curve(information, effects, variance, runs, once)]
-    of_times, of_subjects = _places(effects, ["time"]), _places(effects, _OF_THE_SUBJECTS)
-    if len(once) == len(times) and len(of_times) and _PRECURSOR not in effects.members:
-        means = [f"{one.term} {once[one.subject, one.group]}" for one in effects.place if one.term in _OF_THE_SUBJECTS]
-        change = _regression(information, of_times, of_subjects, np.full(len(of_times), _FREE_VARIANCE))
-        found.append(Imitation(of_subjects, _sums(means), of_times, change))
-    return [one for one in found if len(one.patterns)]
+    curve, of_runs = _places(effects, _OF_THE_CURVE), _places(effects, _OF_THE_RUNS)
+    if not len(of_runs):
+        return []
+    change = _regression(information, curve, of_runs, variance[curve])
+    of_the_curve = Imitation(of_runs, _curves(effects, runs) @ change, curve, change)
+    times, of_subjects = _places(effects, ["time"]), _places(effects, _OF_THE_SUBJECTS)
+    time_of = {(run.course.subject, run.course.group): run.time_h for run in runs}
+    is_serial = any(time_of[run.course.subject, run.course.group] != run.time_h for run in runs)
+    if is_serial or not len(times) or "precursor" in effects.members:
+        return [of_the_curve]
+    means = [f"{one.term} {time_of[one.subject, one.group]}" for one in effects.place if one.term in _OF_THE_SUBJECTS]
+    change = _regression(information, times, of_subjects, np.full(len(times), _FREE_VARIANCE))
+    return [of_the_curve, Imitation(of_subjects, _sums(means), times, change)]
 
 
 def without_confounded(points: Derivatives, values: Array, variance: Array, found: Sequence[Imitation]) -> Derivatives:
@@ -75,27 +74,6 @@ def without_confounded(points: Derivatives, values: Array, variance: Array, foun
         information = information + pulled @ right + right.T @ pulled.T + right.T @ (left.T @ pulled) @ right
         score = score + right.T @ (left.T @ score)
     return Derivatives(information, score)
-
-
-def _of_the_curve(
-    information: Array, effects: SharedEffects, variance: Array, runs: Sequence[Run], once: Collection[tuple[str, str]]
-) -> Imitation:
-    """`once` has the subjects with one time, each with its group."""
-    names, curve = list(effects.place), _places(effects, _OF_THE_CURVE)
-    terms, random = np.array([one.term for one in names]), _places(effects, _OF_THE_RUNS)
-    if _PRECURSOR in effects.members:
-        is_alone = np.array([(one.subject, one.group) in once for one in names])
-        is_added = (is_alone & np.isin(terms, [*_OF_THE_SUBJECTS, "precursor"])) | (terms == "run rate")
-        random = np.concatenate([random, np.flatnonzero(is_added)])
-    change = _regression(information, curve, random, variance[curve])
-    patterns = [
-        _curves(effects, runs) @ change * np.isin(terms[random], _OF_THE_RUNS),
-        # All groups' rates together, as a group may really have another enrichment.
-        _sums(terms[curve].tolist()) @ change * np.isin(terms[random], ["enrichment", "precursor"]),
-        change[terms[curve] == _PRECURSOR] * np.isin(terms[random], ["rate", "run rate"]),
-    ]
-    stacked = np.vstack(patterns)
-    return Imitation(random, stacked[stacked.any(axis=1)], curve, change)
 
 
 def _places(effects: SharedEffects, terms: Collection[str]) -> Indices:

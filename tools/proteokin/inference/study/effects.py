@@ -9,6 +9,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
+from scipy.special import expit
 
 from proteokin.inference.mixed.variances import VariancePrior
 from proteokin.inference.study.confounding import MEANS, Derivatives, imitations, without_confounded
@@ -19,7 +20,7 @@ from proteokin.inference.turnover.labelling import Labelling
 from proteokin.inference.turnover.model import MOST_SITES, SHARED_TERMS
 from proteokin.inference.turnover.points import Run
 from proteokin.inference.turnover.priors import Priors
-from proteokin.inference.turnover.terms import TIMING, Effect, Normal, SharedEffects
+from proteokin.inference.turnover.terms import TIMING, Effect, Normal, Predictors, SharedEffects
 from proteokin.models.arrays import Array, totals
 
 # Weak priors of the random terms' SDs: a few subjects or runs outweigh them.
@@ -42,6 +43,7 @@ _SLOW_SHARE = Normal(0.0, 0.3)
 # Mixed forms tell little of the precursor's rise before the first sample, so their curve may be early or late by up to
 # half of that time, which is three SDs.
 _LAG_SD = 1 / 6
+_NEAR_THE_PRECURSOR = 1 / 3  # of its rate: here a point's part in the determinant counts half
 _FIRST_SD = 0.1
 _LONGEST_STEP = 0.5
 _DAMPING = 0.75  # scoring with heavy tails overshoots by about this much
@@ -157,6 +159,20 @@ def without_means(effects: SharedEffects) -> SharedEffects:
     return SharedEffects(place, effects.values[kept], effects.covariance[np.ix_(kept, kept)], effects.variances)
 
 
+def _determinant_scores(fit: Fit) -> Predictors:
+    """Near the precursor's rate, a curve stops depending on k_c, whose likelihood is then flat on one side only.
+
+    The Laplace approximation takes it as flat on both. So its determinant would reward an ever slower precursor, until
+    the two rates have swapped, and it is faded out for such points.
+    """
+    scores = fit.determinant_scores()
+    if "precursor rate" not in fit.model.study.effects.members:
+        return scores
+    predictors = fit.predictors()
+    weight = expit(2 * (predictors["log_precursor"] + np.log(_NEAR_THE_PRECURSOR) - predictors["log_k"]))
+    return {target: weight * values for target, values in scores.items()}
+
+
 def _information_and_score(fit: Fit) -> tuple[Array, Array]:
     laplace, count = Laplace(fit), len(fit.model.study.effects.values)
     (index, design), cross = laplace.shared_design, laplace.cross_information
@@ -164,7 +180,7 @@ def _information_and_score(fit: Fit) -> tuple[Array, Array]:
     information = totals((index[:, None] * count + index).ravel(), products.ravel(), count * count).reshape(
         count, count
     )
-    model, determinant, absorbed = fit.model, fit.determinant_scores(), fit.equations.solve(cross)
+    model, determinant, absorbed = fit.model, _determinant_scores(fit), fit.equations.solve(cross)
     by_shared = design * fit.scores.score + [determinant[term.target] * term.loading for term in model.shared_terms]
     gradient = fit.gradient + fit.by_effects(determinant)
     return information - cross.T @ absorbed, totals(index.ravel(), by_shared.ravel(), count) - absorbed.T @ gradient
