@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 from proteokin.inference.study.run_measures import RunMeasures
 from proteokin.inference.study.runs import judge_runs
 from proteokin.inference.turnover.points import Course, Run
@@ -25,3 +27,13 @@ def test_a_time_at_which_all_runs_have_few_peptides_is_no_failure():
     later = [measured(subject, time_h, 0.02) for subject in "abcd" for time_h in range(2, 7)]
     assert faults(*later, *(measured(subject, 1, 0.02, points=30) for subject in "abcd")) == []
     assert faults(*later, measured("a", 1, 0.02, points=30), *(measured(one, 1, 0.02) for one in "bcd")) == ["a 1"]
+
+
+def test_two_runs_that_point_to_each_others_times_need_less_evidence_than_one():
+    def off(time_h, apparent_h):
+        run, measures = measured("m", time_h, 0.3)
+        return run, replace(measures, apparent_time_h=apparent_h, time_departure=1.0, fits_another_time=True)
+
+    sound = [measured("m", time_h, 0.1) for time_h in (1, 2, 4, 8)]
+    assert faults(*sound, off(16, 32), off(32, 16)) == ["m 16", "m 32"]
+    assert faults(*sound, off(16, 32), off(32, 64)) == []

@@ -44,6 +44,10 @@ class RunMeasures:
     fits_another_time: bool = False
     resembles: str | None = None  # another group
 
+    @property
+    def larger_departure(self) -> float:
+        return max(self.departure, self.time_departure if self.fits_another_time else 0.0)
+
 
 class _PointResiduals(NamedTuple):
     residual: Array

@@ -5,8 +5,9 @@ Student's t with Bonferroni's correction.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
+from itertools import permutations
 
 import numpy as np
 from scipy.special import stdtrit
@@ -39,9 +40,7 @@ class RunVerdict:
     @property
     def is_suspect(self) -> bool:
         """Far enough off to have dragged the other runs, whose scatter would then hide it (masking)."""
-        one = self.measures
-        departure = np.fmax(one.departure, one.time_departure if one.fits_another_time else 0.0)
-        return bool(self.severity > _SUSPECT_SEVERITY and departure > _SUSPECT_DEPARTURE)
+        return self.severity > _SUSPECT_SEVERITY and self.measures.larger_departure > _SUSPECT_DEPARTURE
 
 
 def judge_runs(measures: Mapping[Run, RunMeasures], fractions: Mapping[Run, str]) -> dict[Run, RunVerdict]:
@@ -85,7 +84,7 @@ def judge_runs(measures: Mapping[Run, RunMeasures], fractions: Mapping[Run, str]
         elif one.relative_noise > _NOISIEST * usual_noise and run.time_h > 0:
             fault = f"{_FAILED}: its points scatter widely ({one.relative_noise:.1f} times the usual)"
             verdict = RunVerdict(one, fault, "", one.relative_noise / usual_noise / _NOISIEST)
-        elif severity > _WARNED_SEVERITY and one.departure > _WARNED_DEPARTURE and run.time_h > first_h:
+        elif severity > _WARNED_SEVERITY and one.larger_departure > _WARNED_DEPARTURE and run.time_h > first_h:
             warning = f"{_departure(run, one)}; it was kept, as the other runs scatter too"
             verdict = RunVerdict(one, warning=warning, severity=severity)
         elif one.resembles is not None:
@@ -93,16 +92,16 @@ def judge_runs(measures: Mapping[Run, RunMeasures], fractions: Mapping[Run, str]
                 one, warning=f"its proteins resemble another group's: check for a swap ({one.resembles!r})"
             )
         verdicts[run] = verdict
-    # Each of two swapped runs points to the other's time, which is proof enough for the less clear one.
-    faulty = [(run, one.measures) for run, one in verdicts.items() if one.fault and np.isfinite(one.severity)]
-    for run, verdict in verdicts.items():
-        if (
-            not verdict.fault
-            and verdict.is_suspect
-            and any(_are_swapped(run, verdict.measures, *one) for one in faulty)
-        ):
-            verdicts[run] = RunVerdict(verdict.measures, _departure(run, verdict.measures), severity=np.inf)
-    return verdicts
+    return verdicts | dict(_swaps(verdicts))
+
+
+def _swaps(verdicts: Mapping[Run, RunVerdict]) -> Iterator[tuple[Run, RunVerdict]]:
+    """Each of two swapped runs points to the other's time, so the evidence against them adds up."""
+    suspects = {run: one for run, one in verdicts.items() if one.is_suspect and np.isfinite(one.severity)}
+    for (run, one), (partner, other) in permutations(suspects.items(), 2):
+        is_swap = _points_to(partner, run, one.measures) and _points_to(run, partner, other.measures)
+        if is_swap and not one.fault and one.severity + other.severity > 1:
+            yield run, RunVerdict(one.measures, _departure(run, one.measures), severity=np.inf)
 
 
 def _severities(measures: Mapping[Run, RunMeasures], judged: Mapping[Run, RunMeasures]) -> dict[Run, float]:
@@ -156,9 +155,10 @@ def restated(run: Run, verdict: RunVerdict, measures: RunMeasures) -> RunVerdict
     return replace(verdict, measures=measures, fault=_departure(run, measures) if is_departure else verdict.fault)
 
 
-def _are_swapped(first: Run, of_first: RunMeasures, second: Run, of_second: RunMeasures) -> bool:
-    pairs = ((of_first.apparent_time_h, second.time_h), (of_second.apparent_time_h, first.time_h))
-    return all(stated / _SAME_TIME < apparent < stated * _SAME_TIME for apparent, stated in pairs)
+def _points_to(other: Run, run: Run, measures: RunMeasures) -> bool:
+    apparent = measures.apparent_time_h
+    is_nearer = abs(apparent - other.time_h) < abs(apparent - run.time_h)
+    return is_nearer and other.time_h / _SAME_TIME < apparent < other.time_h * _SAME_TIME
 
 
 def _departure(run: Run, one: RunMeasures) -> str:
