@@ -43,9 +43,10 @@ _SLOW_SHARE = Normal(0.0, 0.3)
 # Mixed forms tell little of the precursor's rise before the first sample, so their curve may be early or late by up to
 # half of that time, which is three SDs.
 _LAG_SD = 1 / 6
-_NEAR_THE_PRECURSOR = 1 / 3  # of its rate: here a point's part in the determinant counts half
+_NEAR_THE_PRECURSOR = 0.5  # of its rate: here a point's part in the determinant counts half
 _FIRST_SD = 0.1
 _LONGEST_STEP = 0.5
+_GROWTH_OF_SD = 2.0  # in one round. Far from the mode, a linear step asks for wild effects, and their SDs would follow.
 _DAMPING = 0.75  # scoring with heavy tails overshoots by about this much
 _VARIANCE_ROUNDS = 6
 
@@ -121,7 +122,6 @@ def updated_effects(
         prior_mean[effects.members[term]], variance[effects.members[term]] = fixed[term].mean, fixed[term].sd ** 2
     loadings = {term: effects.loadings(term) for term in terms}
     confounded = imitations(information, effects, variance, fits[0].model.study.runs)
-    limited = [at for effect, at in effects.place.items() if effect.term not in (*MEANS, "lag")]  # a lag is in hours
     for _ in range(_VARIANCE_ROUNDS):
         used = dict(terms)
         for name in {term.removesuffix(TIMING) for term in terms}:
@@ -131,23 +131,24 @@ def updated_effects(
         trusted = without_confounded(Derivatives(information, score), effects.values, variance, confounded)
         covariance = np.linalg.inv((trusted.information + trusted.information.T) / 2 + np.diag(1 / variance))
         step = covariance @ (trusted.score - (effects.values - prior_mean) / variance)
-        # Beyond this share of the step the model is not linear, and effects that far out would blow up their SDs.
-        linear = min(1.0, _LONGEST_STEP / np.abs(step[limited]).max(initial=1e-12))
         for term, found in used.items():
             own, prior = effects.members[term.removesuffix(TIMING)], RANDOM_TERMS[term]
             share = found.sd**2 * loadings[term] / variance[own]
             reliability = np.eye(len(own)) - covariance[np.ix_(own, own)] / np.sqrt(
                 np.outer(variance[own], variance[own])
             )
-            squares = found.sd**2 * share @ ((effects.values + reach * linear * step)[own] ** 2 / variance[own])
+            squares = found.sd**2 * share @ ((effects.values + reach * step)[own] ** 2 / variance[own])
             degrees = prior.degrees + float(share @ reliability**2 @ share)
             moderated = prior.moderated(squares, np.maximum(share @ reliability.diagonal(), 0))
+            highest = _GROWTH_OF_SD * max(effects.variances[term].sd, _FIRST_SD)
             used[term], terms[term] = (
                 VariancePrior(found.sd, degrees),
-                VariancePrior(float(np.sqrt(moderated)), degrees),
+                VariancePrior(min(float(np.sqrt(moderated)), highest), degrees),
             )
     length = float(np.max(np.abs(step) / np.sqrt(np.abs(covariance.diagonal()))))
-    step *= reach * min(_DAMPING if effects.covariance.any() else 1.0, linear)
+    limited = (at for effect, at in effects.place.items() if effect.term not in (*MEANS, "lag"))  # a lag is in hours
+    longest = max((abs(step[at]) for at in limited), default=0.0)
+    step *= reach * min(_DAMPING if effects.covariance.any() else 1.0, _LONGEST_STEP / max(longest, 1e-12))
     return SharedEffects(effects.place, effects.values + step, np.asarray(covariance, dtype=float), used), length
 
 
@@ -169,7 +170,7 @@ def _determinant_scores(fit: Fit) -> Predictors:
     if "precursor rate" not in fit.model.study.effects.members:
         return scores
     predictors = fit.predictors()
-    weight = expit(2 * (predictors["log_precursor"] + np.log(_NEAR_THE_PRECURSOR) - predictors["log_k"]))
+    weight = expit(4 * (predictors["log_precursor"] + np.log(_NEAR_THE_PRECURSOR) - predictors["log_k"]))
     return {target: weight * values for target, values in scores.items()}
 
 
