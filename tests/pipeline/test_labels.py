@@ -165,6 +165,10 @@ def test_a_recycled_precursor_matches_an_ode_solver(power):
         atol=1e-12,
     )
     np.testing.assert_allclose(curve.protein(TIMES, 0.05, power), solved.y[0], atol=1e-7)
+    # At the precursor's own rates, the curve lies midway between those of its neighbours.
+    for rate in (curve.fast_per_h, curve.slow_per_h):
+        around = [curve.protein(TIMES, rate * factor, power) for factor in (0.9998, 1.0002)]
+        np.testing.assert_allclose(curve.protein(TIMES, rate, power), np.mean(around, axis=0), atol=1e-7)
 
 
 def test_mixed_forms_correct_for_recycling():

@@ -162,12 +162,12 @@ def _add_curves(
     count = cohorts.typical.log_k.shape[1]
     newcomers = cohorts.new_subjects(ndtri((np.array([random.permutation(count) for _ in range(2)]) + 0.5) / count))
     plateaus, rates = outlines(newcomers, _REGION_LEVELS, _REGION_CORNERS)
+    delays = median(cohorts.subjects.delay_h)
     for code, group in enumerate(points.groups):
         # What the model gives no distribution (the delay, the precursor) is borrowed from the subjects in turn.
         members = np.flatnonzero(points.group_of_course == code)
         members = members[np.arange(count) % len(members)]
-        delays = median(cohorts.subjects.delay_h)[members]
-        each = Draws(newcomers.log_k[code, :, None], newcomers.log_lambda[code, :, None], delays[:, None])
+        each = Draws(newcomers.log_k[code, :, None], newcomers.log_lambda[code, :, None], delays[members, None])
         limits = band(curves_of(labelling, times, each, precursor[members], log_precursor[members])[0])
         add_rows(
             tables,

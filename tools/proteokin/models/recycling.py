@@ -15,6 +15,8 @@ from proteokin.models.arrays import Array
 from proteokin.models.sites import form_share
 from proteokin.models.turnover import Kinetics, decay_response
 
+_COINCIDING = 1e-4  # a relative gap between two rates, at which their difference costs four digits
+
 
 @dataclass(frozen=True)
 class RecycledPrecursor(Kinetics):
@@ -31,12 +33,21 @@ class RecycledPrecursor(Kinetics):
         # A power of a sum of exponentials is another, by the binomial theorem. These are the responses to 1 - alpha's.
         time_h, share = self._lagged(time_h), self.fast_share
         unlabelled = [-np.expm1(-k * time_h)]
+        old = 1 - unlabelled[0]
+
+        def response(weight: float, decay: Array | float) -> Array:
+            """The textbook form is several times faster than `decay_response`, and serves unless rates coincide."""
+            gap = 1 - decay / k
+            if np.abs(gap).min(initial=1.0) < _COINCIDING:
+                return weight * decay_response(decay, k, time_h)
+            return np.asarray(weight / gap * (np.exp(-decay * time_h) - old))
+
         for order in range(1, highest + 1):
             terms = (
-                math.comb(order, fast)
-                * share**fast
-                * (1 - share) ** (order - fast)
-                * decay_response(fast * self.fast_per_h + (order - fast) * self.slow_per_h, k, time_h)
+                response(
+                    math.comb(order, fast) * share**fast * (1 - share) ** (order - fast),
+                    fast * self.fast_per_h + (order - fast) * self.slow_per_h,
+                )
                 for fast in range(order + 1)
             )
             unlabelled.append(reduce(np.add, terms))

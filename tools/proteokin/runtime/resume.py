@@ -52,7 +52,7 @@ def map_resumably(
     threads: int,
 ) -> list[Tables]:
     """Return `work(item)` for each item. `prepare` runs once before the workers start, if any work is left."""
-    paths = [checkpoints.path(fingerprint(item)) for item in items]
+    paths = [checkpoints.folder and checkpoints.path(fingerprint(item)) for item in items]
     outcomes = {index: kept for index, path in enumerate(paths) if (kept := _load(path)) is not None}
     if outcomes:
         announce(f"Resuming: {len(outcomes):,} of {len(items):,} were finished already.")

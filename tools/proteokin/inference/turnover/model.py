@@ -147,6 +147,17 @@ class Model:
     def take(self, chosen: Mask) -> "Model":
         return self if chosen.all() else replace(self, points=self.points.take(chosen), used=self.used[chosen])
 
+    def without(self, outliers: Mask) -> "Model":
+        """Return the model with fewer points used. It takes over what is costly, and still holds."""
+        model = replace(self, used=self.used & ~outliers)
+        vars(model).update(at=self.at, shared_terms=self.shared_terms, weakness=self.weakness)
+        if len(model.terms) == len(self.terms) and all(
+            one.is_local == other.is_local and np.array_equal(one.level, other.level)
+            for one, other in zip(model.terms, self.terms, strict=True)
+        ):
+            vars(model).update(layout=self.layout)
+        return model
+
     @cached_property
     def unknowns(self) -> Unknowns:
         times = [run.time_h for run in self.study.runs] if self.study.priors else self.points.time_h

@@ -91,7 +91,7 @@ class FittedProtein:
                 if np.array_equal(model.used & ~is_far, fit.used) or 2 * is_far.sum() > model.seen.sum():
                     break
                 # Without a study, the outliers have shaped the noise and the variances too, so all begins anew.
-                fit = Fit(replace(model, used=model.used & ~is_far), fit if model.study.priors else None)
+                fit = Fit(model.without(is_far), fit if model.study.priors else None)
                 fit.iterate(slack=_SLACK_FOR_OUTLIERS)
             fit.converge()
         except np.linalg.LinAlgError:
