@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 
 import pandas as pd
 
+from proteokin.formats.tables.categoricals import as_text
 from proteokin.formats.tables.writing import TableWriter
 
 Result = TypeVar("Result", bound=Any)
@@ -16,7 +17,7 @@ def joined(results: Iterable[Result], omit: Collection[str] = ()) -> Result:
     """Return one result with all the batches' rows, whose names are plain text."""
     batches = list(results)
     tables = {
-        name: pd.concat([_plain(getattr(one, name)) for one in batches], ignore_index=True)
+        name: pd.concat([as_text(getattr(one, name)) for one in batches], ignore_index=True)
         for name in _table_names(batches[0])
         if name not in omit
     }
@@ -38,11 +39,3 @@ def write_batches(results: Iterable[Result], folder: Path, kept: Collection[str]
 
 def _table_names(result: Any) -> list[str]:
     return [field.name for field in fields(result) if isinstance(getattr(result, field.name), pd.DataFrame)]
-
-
-def _plain(table: pd.DataFrame) -> pd.DataFrame:
-    """Converting the categories, and then repeating them, is many times faster than `astype`."""
-    coded = {name: table[name].array for name, kind in table.dtypes.items() if kind == "category"}
-    return table.assign(
-        **{name: one.categories.astype(str).array.take(one.codes, allow_fill=True) for name, one in coded.items()}
-    )

@@ -18,12 +18,12 @@ _LEAST_SLOPE, _LEAST_SCORE = 0.6, 5.0
 _FARTHEST = 10.0  # in SDs: no one protein may decide which group a run is like
 
 
-def group_contrasts(fit: Fit, predictors: Predictors, residual: Array, unit: Array) -> dict[str, Array]:
+def group_contrasts(fit: Fit, predictors: Predictors, curve: Array, residual: Array, unit: Array) -> dict[str, Array]:
     """Return for each group [run, (difference, residual, SD)], in ln(heavy / light).
 
-    `predictors` are those of the residuals' curves, and `unit` is the change in an RIA for one in ln(heavy / light).
+    `predictors` give the residuals' `curve`, and `unit` is the change in an RIA for one in ln(heavy / light).
     """
-    model, points, curve = fit.model, fit.model.points, fit.model.curve(predictors)
+    model, points = fit.model, fit.model.points
     weight = (points.side == SEEN) / (fit.variance / unit**2 + BIOLOGICAL_SD**2)
     share = weight / (totals(points.run, weight) + 1e-300)[points.run]
 

@@ -131,7 +131,7 @@ def _add_protein(
         from_precursor=is_alone * np.abs(faster - curve),
     )
 
-    contrasts = group_contrasts(fit, predictors, values.residual, unit)
+    contrasts = group_contrasts(fit, predictors, curve, values.residual, unit)
     order = np.argsort(points.run, kind="stable")
     stacked = np.array(values)
     for code, members in enumerate(np.split(order, np.bincount(points.run).cumsum()[:-1])):
